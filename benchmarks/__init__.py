@@ -1,0 +1,1 @@
+"""Quality, speed and memory, measured. `python -m benchmarks` writes docs/benchmarks.md."""

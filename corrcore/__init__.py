@@ -1,0 +1,44 @@
+"""Recover data whose correspondence is lost.
+
+Names load on first use, so a page or a command pays only for the problem that it solves.
+"""
+
+import importlib
+from typing import Any
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "Case": "running.family",
+    "Detections": "tracking.problem",
+    "InputError": "errors",
+    "PairwiseMatches": "synchronisation.problem",
+    "Rankings": "rankings.problem",
+    "Result": "running.results",
+    "Run": "running.driver",
+    "ShuffledBlocks": "blocks.problem",
+    "ShuffledRegression": "regression.problem",
+    "ShuffledTiles": "tiles.problem",
+    "SolverError": "errors",
+    "Status": "running.results",
+    "example": "running.api",
+    "iterate": "running.api",
+    "methods": "running.api",
+    "oracle": "running.api",
+    "read_image": "files.images",
+    "read_records": "files.tables",
+    "read_table": "files.tables",
+    "sinkhorn": "transport.sinkhorn",
+    "solve": "running.api",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'corrcore' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"corrcore.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

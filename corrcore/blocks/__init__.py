@@ -1,0 +1,1 @@
+"""Tables whose rows describe the same things in unknown order."""

@@ -1,0 +1,80 @@
+"""Convergence curves from a run's history."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from plotly.graph_objects import Figure
+
+from corrcore.drawing.style import GREY, Trace, axis, evenly, figure, placeholder
+from corrcore.running.family import family_of
+from corrcore.running.results import Snapshot
+
+MOST_POINTS = 600
+DASHES = ("solid", "dash", "dot", "dashdot")
+
+
+def curve(history: pd.DataFrame, column: str, name: str, *, against: str = "iteration") -> Trace:
+    """One history column as a line, without the steps that lack it."""
+    x, y = history[against].to_numpy(), history[column].to_numpy()
+    present = np.flatnonzero(np.isfinite(y))
+    shown = present[evenly(len(present), MOST_POINTS)]
+    mode = "lines+markers" if len(shown) < 25 else "lines"
+    return {"type": "scatter", "mode": mode, "x": x[shown], "y": y[shown], "name": name}
+
+
+def curves(run: Snapshot[Any, Any], columns: Mapping[str, str], title: str, *, log: bool = False) -> Figure:
+    """The history columns (name: legend label) that this run has, with its mid-run changes marked."""
+    present = [name for name in columns if name in run.history]
+    if run.step is None or not present:
+        return placeholder("Appears as the run goes")
+    traces: list[Trace] = [
+        curve(run.history, name, columns[name]) | {"line": {"width": 3, "dash": DASHES[place % len(DASHES)]}}
+        for place, name in enumerate(present)
+    ]
+    log = log and all((trace["y"] > 0).all() for trace in traces)
+    return figure(
+        traces,
+        xaxis=axis("Step", rangemode="tozero"),
+        yaxis=axis(title, log=log),
+        showlegend=len(columns) > 1,
+        **change_marks(run),
+    )
+
+
+def change_marks(run: Snapshot[Any, Any]) -> dict[str, Any]:
+    """Layout entries that mark where the user moved an option."""
+    shapes, notes = [], []
+    for place, (iteration, name, value) in enumerate(run.changes):
+        symbol = family_of(run.problem).method(run.method).options.declared()[name].symbol or name
+        line = {"color": GREY, "dash": "dot", "width": 2}
+        shapes.append(
+            {
+                "type": "line",
+                "x0": iteration,
+                "x1": iteration,
+                "yref": "paper",
+                "y0": 0,
+                "y1": 1,
+                "line": line,
+            }
+        )
+        text = f"{symbol} = {value:.3g}" if isinstance(value, float) else f"{symbol} = {value}"
+        height = 1 - 0.12 * (place % 4)
+        notes.append(
+            {
+                "text": text,
+                "x": iteration,
+                "yref": "paper",
+                "y": height,
+                "showarrow": False,
+                "xanchor": "left",
+            }
+        )
+    return {"shapes": shapes, "annotations": notes}
+
+
+def objective(run: Snapshot[Any, Any], truth: Any = None) -> Figure:
+    """The objective at each step."""
+    return curves(run, {"objective": "Objective"}, "Objective")

@@ -1,0 +1,1 @@
+"""Low-rank tools: singular value thresholding, Soft-Impute and the factor model."""

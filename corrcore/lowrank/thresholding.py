@@ -1,0 +1,45 @@
+"""Singular value thresholding."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from corrcore.arrays import Array
+
+SPARE_DIRECTIONS = 4  # tracked beyond the rank, so that a rising singular value is seen in time
+
+
+@dataclass(frozen=True, eq=False)
+class LowRank:
+    """The matrix left @ diag(values) @ right."""
+
+    left: Array
+    values: Array
+    right: Array
+    basis: Array  # the leading right singular vectors before thresholding, as columns
+
+    @cached_property
+    def matrix(self) -> Array:
+        return (self.left * self.values) @ self.right
+
+
+def shrink(matrix: Array, threshold: float, *, hard: bool = False, warm: LowRank | None = None) -> LowRank:
+    """Drop the singular values below `threshold`; unless `hard`, also take it off the others.
+
+    Soft thresholding is the proximal operator of the nuclear norm. With `warm`, the answer for a
+    nearby matrix, one step of subspace iteration replaces the full SVD.
+    """
+    left, values, right = _leading_triplets(matrix, threshold, warm)
+    rank = int(np.count_nonzero(values > threshold))
+    kept = values[:rank] if hard else values[:rank] - threshold
+    return LowRank(left[:, :rank], kept, right[:rank], right[: rank + SPARE_DIRECTIONS].T)
+
+
+def _leading_triplets(matrix: Array, threshold: float, warm: LowRank | None) -> tuple[Array, Array, Array]:
+    if warm is not None and 2 * warm.basis.shape[1] < min(matrix.shape):
+        columns = np.linalg.qr(matrix @ warm.basis)[0]
+        right, values, rotation = np.linalg.svd(matrix.T @ columns, full_matrices=False)
+        if values[-1] <= threshold:  # otherwise the rank has outgrown the tracked subspace
+            return columns @ rotation.T, values, right.T
+    return np.linalg.svd(matrix, full_matrices=False)

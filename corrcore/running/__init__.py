@@ -1,0 +1,1 @@
+"""The one driver: options, steps, stopping, history, results and sweeps."""

@@ -1,0 +1,207 @@
+"""The driver: it advances a method and owns stopping, timing, cancelling, history and the result."""
+
+import dataclasses
+import math
+import threading
+import time
+from collections import deque
+from collections.abc import Iterable, Mapping
+from typing import Any, Self
+
+import numpy as np
+
+from corrcore.errors import InputError, SolverError
+from corrcore.running.family import Method, family_of
+from corrcore.running.history import History
+from corrcore.running.replay import MOST_FRAMES, Replay
+from corrcore.running.results import Change, Result, Snapshot, Status
+from corrcore.running.steps import Problem, Step
+
+_STOP_WARNINGS = {
+    Status.ITERATION_LIMIT: "The run used all its steps before it converged; this is its answer so far.",
+    Status.TIME_LIMIT: "The run used all its time before it converged; this is its answer so far.",
+    Status.CANCELLED: "The run was stopped before it converged; this is its answer so far.",
+}
+
+
+class Run:
+    """One run, as an iterator over its steps.
+
+    One thread iterates; any thread may call `change`, `cancel` and `snapshot`. With `truth`, the
+    history gains the metrics. They are computed here, so the method never sees the answer, and
+    steps go unscored while scoring takes more than `scoring_share` of the method's own time.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        method: Method,
+        options: Mapping[str, Any],
+        *,
+        truth: Any = None,
+        changes: Iterable[tuple[int, str, Any]] = (),
+        most_frames: int = MOST_FRAMES,
+        scoring_share: float = math.inf,
+    ) -> None:
+        self._family = family_of(problem)
+        self.problem, self.method, self.truth = problem, method, truth
+        self.status: Status | None = None
+        self._options = method.options.create(options)
+        if refusal := method.refusal(problem):
+            raise InputError(refusal)
+        self._first_options = self._options.values()
+        self._planned = deque(
+            Change(after, name, self._checked_change(name, value))
+            for after, name, value in sorted(changes, key=lambda change: change[0])
+        )
+        self._requested: dict[str, Any] = {}
+        self._changes: list[Change] = []
+        self._steps = method.steps(problem, self._options, np.random.default_rng(self._options.seed))
+        self._last: Step | None = None
+        self._history, self._replay = History(), Replay(most_frames)
+        self._seconds = self._scoring_seconds = 0.0
+        self._scoring_share = scoring_share
+        self._cancelled = False
+        self._failure = ""
+        self._lock = threading.Lock()
+
+    def __iter__(self) -> Self:
+        return self
+
+    def __next__(self) -> Any:
+        if self.status is None and self._cancelled and self._last is not None:
+            self._end(Status.CANCELLED)
+        if self.status is not None:
+            raise StopIteration
+        self._apply_changes()
+        step = self._advance()
+        if step is None:
+            self._end(Status.FAILED if self._failure else Status.ITERATION_LIMIT)
+            raise StopIteration
+        self._record(step)
+        if status := self._reason_to_stop(step):
+            self._end(status)
+        return self._last
+
+    def change(self, **values: Any) -> None:
+        """Give live options new values, from the next step on."""
+        checked = {name: self._checked_change(name, value) for name, value in values.items()}
+        with self._lock:
+            self._requested.update(checked)
+
+    def cancel(self) -> None:
+        self._cancelled = True
+
+    def fail(self, reason: str) -> None:
+        """End the run after an error that escaped the method, keeping the steps so far."""
+        self._failure = reason
+        self.status = Status.FAILED
+
+    def snapshot(self) -> Snapshot[Any, Any]:
+        return Snapshot(**self._state())
+
+    def result(self) -> Any:
+        """The result so far. Asking before the run has ended cancels it."""
+        self.cancel()
+        deque(self, maxlen=0)
+        if self._last is None or self.status is None:
+            raise SolverError(f"{self.method.name} gave no answer: {self._failure or 'it took no step'}.")
+        ending = _STOP_WARNINGS.get(self.status)
+        if self.status is Status.FAILED:
+            ending = f"The run failed ({self._failure}); this is its last good step."
+        warnings = [*self._last.warnings, *self.problem.warnings, *([ending] if ending else [])]
+        result: Result[Any, Any] = self._family.result_type(
+            **self._state(), status=self.status, warnings=list(dict.fromkeys(warnings))
+        )
+        return result
+
+    def complete(self) -> Any:
+        """Take every remaining step and return the result."""
+        deque(self, maxlen=0)
+        return self.result()
+
+    def _state(self) -> dict[str, Any]:
+        with self._lock:
+            return {
+                "problem": self.problem,
+                "method": self.method.name,
+                "options": dict(self._first_options),
+                "step": self._last,
+                "history": self._history.table(),
+                "changes": tuple(self._changes),
+                "frames": self._replay.ending_with(self._last) if self._last else (),
+            }
+
+    @property
+    def _steps_taken(self) -> int:
+        return self._last.iteration if self._last else 0
+
+    def _checked_change(self, name: str, value: Any) -> Any:
+        value = self.method.options.checked({name: value})[name]
+        if not self.method.options.declared()[name].live:
+            raise InputError(f"{name} cannot be changed while {self.method.name} runs.")
+        return value
+
+    def _apply_changes(self) -> None:
+        with self._lock:
+            due = {}
+            while self._planned and self._planned[0].iteration <= self._steps_taken:
+                _, name, due[name] = self._planned.popleft()
+            for name, value in (due | self._requested).items():
+                if value != getattr(self._options, name):
+                    setattr(self._options, name, value)
+                    self._changes.append(Change(self._steps_taken, name, value))
+            self._requested.clear()
+
+    def _advance(self) -> Step | None:
+        started = time.perf_counter()
+        try:
+            step = next(self._steps, None)
+        except (np.linalg.LinAlgError, ArithmeticError, MemoryError) as error:
+            self._failure = str(error) or type(error).__name__
+            return None
+        finally:
+            self._seconds += time.perf_counter() - started
+        if step is None:
+            return None
+        if not math.isfinite(step.objective):
+            self._failure = "the objective is no longer finite"
+            return None
+        return dataclasses.replace(step, iteration=self._steps_taken + 1, seconds=self._seconds)
+
+    def _record(self, step: Step) -> None:
+        metrics = self._score(step) if self._scoring_seconds <= self._scoring_share * self._seconds else {}
+        with self._lock:
+            self._last = step
+            self._history.add(step, metrics)
+            self._replay.add(step)
+
+    def _score(self, step: Step) -> dict[str, float]:
+        if self.truth is None:
+            return {}
+        started = time.perf_counter()
+        metrics = self._family.score(self.problem, step, self.truth)
+        self._scoring_seconds += time.perf_counter() - started
+        return metrics
+
+    def _reason_to_stop(self, step: Step) -> Status | None:
+        if step.converged:
+            return Status.CONVERGED
+        if step.iteration >= self._options.max_iterations:
+            return Status.ITERATION_LIMIT
+        if self._options.time_limit is not None and self._seconds >= self._options.time_limit:
+            return Status.TIME_LIMIT
+        return None
+
+    def _end(self, status: Status) -> None:
+        self._steps = iter(())  # frees the method's working memory
+        if self._last is not None:
+            started = time.perf_counter()
+            last = self.method.finish(self.problem, self._last, np.random.default_rng(self._options.seed))
+            self._seconds += time.perf_counter() - started
+            last = dataclasses.replace(last, iteration=self._last.iteration, seconds=self._seconds)
+            metrics = self._score(last)
+            with self._lock:
+                self._last = last
+                self._history.replace_last(last, metrics)
+        self.status = status

@@ -1,0 +1,94 @@
+"""A run as seen at one moment, and a run that has ended."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
+
+import pandas as pd
+
+from corrcore.running.steps import Problem, Step
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+P = TypeVar("P", bound=Problem, covariant=True)
+S = TypeVar("S", bound=Step, covariant=True)
+
+
+class Status(StrEnum):
+    CONVERGED = "converged"
+    ITERATION_LIMIT = "iteration_limit"
+    TIME_LIMIT = "time_limit"
+    CANCELLED = "cancelled"
+    FAILED = "failed"
+
+
+class Change(NamedTuple):
+    """An option that was given a new value after step `iteration`."""
+
+    iteration: int
+    name: str
+    value: Any
+
+
+def _no_history() -> pd.DataFrame:
+    return pd.DataFrame({"iteration": [], "seconds": [], "objective": []})
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Snapshot(Generic[P, S]):
+    """All that a figure needs. Before the first step, `step` is None and figures show the input."""
+
+    problem: P
+    method: str = "auto"
+    options: dict[str, Any] = field(default_factory=dict)  # as they were at the start
+    step: S | None = None
+    history: pd.DataFrame = field(default_factory=_no_history)
+    changes: tuple[Change, ...] = ()
+    frames: tuple[S, ...] = ()  # thinned steps for replay, ending with `step`
+
+    def current_options(self) -> dict[str, Any]:
+        return self.options | {change.name: change.value for change in self.changes}
+
+    def at_frame(self, index: int) -> "Snapshot[P, S]":
+        """The run as it stood at `frames[index]`."""
+        step = self.frames[index]
+        return Snapshot(
+            problem=self.problem,
+            method=self.method,
+            options=self.options,
+            step=step,
+            history=self.history[self.history["iteration"] <= step.iteration],
+            changes=tuple(change for change in self.changes if change.iteration < step.iteration),
+            frames=tuple(frame for frame in self.frames if frame.iteration <= step.iteration),
+        )
+
+    def figure(self, name: str, truth: Any = None, **choices: Any) -> "Figure":
+        """One of the app's figures, by name."""
+        from corrcore.drawing.panels import panel_named  # Plotly loads only when a figure is asked for
+
+        return panel_named(self.problem.family_name, name).draw(self, truth, **choices)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Result(Snapshot[P, S]):
+    """A run that has ended. Each problem's subclass adds its answer, read from `step`."""
+
+    step: S = field()
+    status: Status
+    warnings: list[str]
+
+    @property
+    def objective(self) -> float:
+        return self.step.objective
+
+    @property
+    def seconds(self) -> float:
+        return self.step.seconds
+
+    @property
+    def explanation(self) -> str:
+        return self.step.explanation
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self.method}, {self.status} after {self.step.iteration} steps>"

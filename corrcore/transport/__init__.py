@@ -1,0 +1,1 @@
+"""Optimal transport: Sinkhorn, relaxed marginals, the hypergradient and assignment."""

@@ -1,0 +1,1 @@
+"""The Streamlit app. No other part of the package imports Streamlit."""
