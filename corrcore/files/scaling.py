@@ -1,0 +1,58 @@
+"""Making a large image smaller, without blurring a shuffled image's tiles into each other."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from corrcore.arrays import Array
+
+
+class Scaled(NamedTuple):
+    image: Array
+    tile: int | None  # the tile's new side
+    notice: str | None  # None where the image was small enough already
+
+
+def scale_down(image: Array, longest_side: int, *, tile: int | None = None) -> Scaled:
+    """Average the observed pixels so that no side exceeds `longest_side`.
+
+    With `tile`, every tile shrinks by itself to the same whole number of pixels (at least 2, even if the
+    image then stays larger than asked), so the grid stays sharp and keeps its rows and columns. A new
+    pixel is missing only where all that it covers is missing.
+    """
+    height, width = image.shape[:2]
+    ratio = longest_side / max(height, width)
+    new_tile = None if tile is None else min(tile, max(2, int(tile * ratio)))
+    if ratio >= 1 or (tile is not None and new_tile == tile):
+        return Scaled(image, tile, None)
+    down, across = (_cover(_edges(side, ratio, tile, new_tile), image.dtype) for side in (height, width))
+    planes = [_average(plane, down, across) for plane in np.moveaxis(np.atleast_3d(image), 2, 0)]
+    smaller = np.dstack(planes) if image.ndim == 3 else planes[0]
+    notice = f"The image was scaled down from {width}×{height} to {smaller.shape[1]}×{len(smaller)} pixels"
+    tiles = "" if tile is None else f", tile by tile: each is now {new_tile} pixels wide instead of {tile}"
+    return Scaled(smaller, new_tile, f"{notice}{tiles}.")
+
+
+def _edges(side: int, ratio: float, tile: int | None, new_tile: int | None) -> Array:
+    """Where each new pixel starts, in old pixels, and where the last one ends."""
+    if tile is None or new_tile is None:
+        return np.linspace(0, side, max(1, round(side * ratio)) + 1)
+    return np.arange(max(1, side * new_tile // tile) + 1) * tile / new_tile
+
+
+def _cover(edges: Array, dtype: np.dtype) -> sparse.csr_array:
+    """How much of each old pixel lies in each new one."""
+    cuts = np.union1d(edges, np.arange(np.ceil(edges[-1])))
+    middles = (cuts[:-1] + cuts[1:]) / 2
+    places = (np.searchsorted(edges, middles) - 1, middles.astype(int))
+    return sparse.csr_array((np.diff(cuts).astype(np.result_type(dtype, np.float32)), places))
+
+
+def _average(plane: Array, down: sparse.csr_array, across: sparse.csr_array) -> Array:
+    plane = plane[: down.shape[1], : across.shape[1]]
+    down, across = down[:, : plane.shape[0]], across[:, : plane.shape[1]]
+    seen = ~np.isnan(plane)
+    total = (down @ np.where(seen, plane, 0) @ across.T).astype(float)
+    weight = down @ seen.astype(down.dtype) @ across.T
+    return np.divide(total, weight, out=np.full(total.shape, np.nan), where=weight > 0)
