@@ -1,6 +1,6 @@
 """Everything that the driver and the app need to know about blocks."""
 
-from corrcore.blocks import examples, m3o, metrics, report
+from corrcore.blocks import examples, m3o, metrics, presets, report
 from corrcore.blocks.problem import BlocksResult, BlocksStep, BlocksTruth, ShuffledBlocks
 from corrcore.running.family import Family
 
@@ -12,7 +12,7 @@ FAMILY = Family(
     truth_type=BlocksTruth,
     methods=(m3o.METHOD,),
     examples=examples.EXAMPLES,
-    presets=examples.PRESETS,
+    presets=presets.PRESETS,
     metrics=metrics.METRICS,
     score=metrics.score,
     hold_out=metrics.hold_out,
