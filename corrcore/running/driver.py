@@ -92,11 +92,6 @@ class Run:
     def cancel(self) -> None:
         self._cancelled = True
 
-    def fail(self, reason: str) -> None:
-        """End the run after an error that escaped the method, keeping the steps so far."""
-        self._failure = reason
-        self.status = Status.FAILED
-
     def snapshot(self) -> Snapshot[Any, Any]:
         return Snapshot(**self._state())
 

@@ -1,0 +1,57 @@
+"""A run's state, its update rule and its metrics, as text for pages, reports and notebooks."""
+
+import re
+from typing import Any
+
+from corrcore.running.family import family_of
+from corrcore.running.results import Result, Snapshot, Status
+
+_ENDINGS = {
+    Status.CONVERGED: "converged after",
+    Status.ITERATION_LIMIT: "reached its limit of",
+    Status.TIME_LIMIT: "ran out of time after",
+    Status.CANCELLED: "was stopped after",
+    Status.FAILED: "failed after",
+}
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def shown_value(value: Any) -> str:
+    if value is None:
+        return "automatic"
+    if isinstance(value, float):
+        return f"{value:,.0f}" if 1000 <= abs(value) < 1e9 else f"{value:.3g}"
+    return str(value)
+
+
+def ending(result: Result[Any, Any]) -> str:
+    steps = counted(result.step.iteration, "step")
+    return f"{result.method} {_ENDINGS[result.status]} {steps} ({result.seconds:.2f} s)."
+
+
+def update_rule(run: Snapshot[Any, Any]) -> str:
+    """The method's rule in LaTeX, with the values of this step in it."""
+    values = run.current_options() | (dict(run.step.values) if run.step else {})
+
+    def fill(slot: re.Match[str]) -> str:
+        value = values.get(slot[1])
+        return rf"\textcolor{{#D55E00}}{{\textbf{{{'…' if value is None else shown_value(value)}}}}}"
+
+    rule = family_of(run.problem).method(run.method).rule
+    return re.sub(r"<<(\w+)>>", lambda slot: "{" + fill(slot) + "}", rule)
+
+
+def metric_texts(run: Snapshot[Any, Any], truth: Any) -> dict[str, str]:
+    """Each metric of the run's step, formatted, by label. Empty where the answer is not known."""
+    if truth is None or run.step is None:
+        return {}
+    family = family_of(run.problem)
+    scores = family.score(run.problem, run.step, truth)
+    return {
+        metric.label: format(scores[metric.name], metric.format)
+        for metric in family.metrics
+        if metric.name in scores
+    }

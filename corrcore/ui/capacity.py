@@ -1,0 +1,33 @@
+"""The cap on runs at once, shared by all visitors, first come first served."""
+
+import os
+import threading
+
+
+class Line:
+    """Whoever is among the first `places` in line may run."""
+
+    def __init__(self, places: int) -> None:
+        self._places = places
+        self._waiting: list[object] = []
+        self._lock = threading.Lock()
+
+    def join(self, job: object) -> int:
+        """Get in line, if not yet in it, and return how many must finish before `job` may run."""
+        with self._lock:
+            if job not in self._waiting:
+                self._waiting.append(job)
+            return max(0, self._waiting.index(job) - self._places + 1)
+
+    def leave(self, job: object) -> None:
+        with self._lock:
+            if job in self._waiting:
+                self._waiting.remove(job)
+
+
+RUNS = Line(int(os.environ.get("CORRCORE_MAX_RUNS", max(4, os.cpu_count() or 1))))
+SWEEPS = Line(1)  # each takes every core
+
+
+def waiting_message(ahead: int) -> str:
+    return f"Waiting for a free place: the server is busy, and you are number {ahead} in line."

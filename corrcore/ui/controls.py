@@ -1,0 +1,62 @@
+"""Run, Pause, Step, Stop, Reset and the speed."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from corrcore.ui.widgets import bound
+from corrcore.ui.worker import SPEEDS, Worker
+from corrcore.ui.workspace import Workspace
+
+SETTLE_SECONDS = 0.15
+
+
+def button(label: str, icon: str, action: Callable[[], None], enabled: bool, primary: bool = False) -> None:
+    kind = "primary" if primary else "secondary"
+    st.button(
+        label,
+        key=f"control.{label}",
+        icon=f":material/{icon}:",
+        on_click=action,
+        disabled=not enabled,
+        type=kind,
+    )
+
+
+def speed_control(key: str, speed: str, store: Callable[[str], None]) -> None:
+    bound(
+        st.selectbox,
+        "Speed",
+        key,
+        speed,
+        store,
+        options=list(SPEEDS),
+        label_visibility="collapsed",
+        width=125,
+    )
+
+
+def run_controls(space: Workspace, can_run: bool) -> None:
+    def send(signal: Callable[[Worker], None], may_start: bool = False) -> Callable[[], None]:
+        def action() -> None:
+            space.collect()
+            if worker := (space.start() if may_start else space.worker):
+                signal(worker)
+                if not worker.playing:
+                    worker.settle(SETTLE_SECONDS)
+
+        return action
+
+    def set_speed(speed: str) -> None:
+        space.speed = speed
+        if space.worker:
+            space.worker.speed = speed
+
+    active = space.worker is not None
+    playing = space.worker is not None and space.worker.playing
+    button("Run", "play_arrow", send(Worker.play, may_start=True), can_run and not playing, primary=True)
+    button("Pause", "pause", send(Worker.pause), playing)
+    button("Step", "skip_next", send(Worker.step, may_start=True), can_run and not playing)
+    button("Stop", "stop", send(Worker.stop), active)
+    button("Reset", "replay", space.reset, active or space.result is not None)
+    speed_control(f"{space.family.name}.speed", space.speed, set_speed)

@@ -1,0 +1,96 @@
+"""Widgets that show a value kept elsewhere, and the widget that each kind of option gets."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from corrcore.running.options import Option
+from corrcore.running.wording import shown_value
+
+MOST_SLIDER_STOPS = 1000
+_AUTOMATIC = "automatic"  # a slider cannot hold None
+
+
+def bound(
+    widget: Callable[..., Any], label: str, key: str, value: Any, store: Callable[[Any], None], **details: Any
+) -> None:
+    """Draw a widget that shows `value` and hands the user's changes to `store`.
+
+    Streamlit forgets a widget that is not on the page, and presets and links set many at once,
+    so the value lives outside the widget.
+    """
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    widget(label, key=key, on_change=lambda: store(st.session_state[key]), **details)
+
+
+def option_widget(
+    option: Option, key: str, value: Any, store: Callable[[Any], None], disabled: bool = False
+) -> None:
+    draw = partial(bound, label=option.label, key=key, value=value, store=store, disabled=disabled)
+    low, high = (option.kind(end) if math.isfinite(end) else None for end in (option.low, option.high))
+    automatic = option.default is None
+    if option.kind is bool:
+        draw(st.toggle)
+    elif option.kind is str:
+        draw(st.selectbox, options=[None] * automatic + list(option.choices), format_func=shown_value)
+    elif low is None or high is None or _is_typed(option):
+        empty = {"placeholder": "none" if option.name == "time_limit" else _AUTOMATIC} if automatic else {}
+        number = partial(st.number_input, value=None) if automatic else st.number_input
+        draw(number, min_value=low, max_value=high, format="%g" if option.kind is float else "%d", **empty)
+    elif option.log or automatic or low == high:
+        stops = sorted(
+            {*round_values(option), *(extra for extra in (option.default, value) if extra is not None)}
+        )
+        draw(
+            st.select_slider,
+            value=_AUTOMATIC if value is None else value,
+            store=lambda stop: store(None if stop == _AUTOMATIC else stop),
+            options=[_AUTOMATIC] * automatic + stops,
+            format_func=lambda stop: stop if stop == _AUTOMATIC else f"{stop:,.10g}",
+        )
+    else:
+        draw(st.slider, min_value=low, max_value=high, step=_slider_step(option), format="%g")
+
+
+def option_widgets(
+    options: Iterable[Option],
+    prefix: str,
+    values: Mapping[str, Any],
+    store: Callable[[str, Any], None],
+    running: bool = False,
+) -> None:
+    for option in options:
+        if not option.python_only:
+            locked = running and not option.live
+            option_widget(
+                option, f"{prefix}.{option.name}", values[option.name], partial(store, option.name), locked
+            )
+
+
+def round_values(option: Option) -> list[Any]:
+    """The stops of an option's slider, both ends included."""
+    if option.log and option.low > 0:
+        decades = range(math.floor(math.log10(option.low)), math.ceil(math.log10(option.high)) + 1)
+        stops = [float(f"{digit}e{decade}") for decade in decades for digit in (1, 1.5, 2, 3, 4, 5, 7)]
+    else:
+        step = _slider_step(option)
+        stops = [
+            round(count * step, 10) for count in range(int(option.low / step), int(option.high / step) + 1)
+        ]
+    inside = [stop for stop in stops if option.low < stop < option.high]
+    return sorted({option.kind(stop) for stop in (option.low, *inside, option.high)})
+
+
+def _is_typed(option: Option) -> bool:
+    """Seeds and limits have too wide a range for a slider."""
+    if option.log:
+        return option.kind is int and option.advanced
+    return option.high - option.low > MOST_SLIDER_STOPS
+
+
+def _slider_step(option: Option) -> Any:
+    return 1 if option.kind is int else 10.0 ** math.floor(math.log10((option.high - option.low) / 20))
