@@ -1,0 +1,16 @@
+"""M3O's adaptive step (Remark 4 of its paper), which reads its confidence from the soft plans."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from corrcore.arrays import Array
+
+
+def step_size(plans: Sequence[Array], previous: Sequence[Array], omega: float) -> float:
+    """(1 − δ)(1 − c)^ω: small while the plans still move (δ) or are far from permutations (c)."""
+    moved = np.mean(
+        [np.sum((new - old) ** 2) / (2 * len(new)) for new, old in zip(plans, previous, strict=True)]
+    )
+    softness = np.mean([np.abs(1 - plan.max(axis=1)).mean() for plan in plans])
+    return float(max(0, 1 - moved) * max(0, 1 - softness) ** omega)
