@@ -1,6 +1,7 @@
 """The observed positions of a sparse table, and the products that completion needs on them."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -10,6 +11,13 @@ from corrcore.arrays import Array
 CHUNK = 4096  # entries gathered at a time, so that their factors stay in cache
 DENSE_SHARE = 0.03  # from this share observed, one matrix product beats gathering
 DENSE_CELLS = 2**22
+
+
+class Factors(NamedTuple):
+    """The table left @ right.T."""
+
+    left: Array
+    right: Array
 
 
 def products_at(left: Array, right: Array, rows: Array, columns: Array) -> Array:

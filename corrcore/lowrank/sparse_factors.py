@@ -4,17 +4,16 @@ The model is value = row · column + row offset + column offset + noise. Each ro
 prior whose mean is linear in which columns the row has observed, and likewise each column's.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 from numpy.random import Generator
 from scipy import sparse
 
 from corrcore.arrays import Array
-from corrcore.lowrank.entries import Entries
+from corrcore.lowrank.entries import Entries, Factors
 
 PATTERN_FEATURES = 40
 LEAST_NOISE = 1e-4  # as a variance; the values have a spread of about 1
+FIRST_NOISE = 0.03  # low, since a weak factor that fades in the first sweeps never comes back
 FADED = 2e-4  # a factor that explains less variance than this share of the noise is dropped
 
 
@@ -73,20 +72,13 @@ class Side:
         self.prior_covariance = full.T @ self.prior_covariance @ full
 
 
-class Factors(NamedTuple):
-    """The table left @ right.T."""
-
-    left: Array
-    right: Array
-
-
 class SparseFactorModel:
     """Call `sweep` until `factors` settle. Give it values with a mean near 0 and a spread near 1."""
 
     def __init__(self, entries: Entries, values: Array, rank: int, rng: Generator) -> None:
-        self.entries, self.noise = entries, 0.5
+        self.entries, self.noise = entries, FIRST_NOISE
         left, strengths, right = leading_triplets(entries.matrix(entries.centred(values)), rank, rng)
-        scale = np.sqrt(len(right) / max(len(strengths), 1) ** 0.5) * 0.7
+        scale = 0.7 * np.sqrt(len(right)) / len(strengths) ** 0.25  # shares the spread between the sides
         row_features, column_features = pattern_features(entries, rng)
         self.rows = Side(np.zeros((len(left), len(strengths) + 1)), row_features)
         self.columns = Side(np.column_stack([right * scale, np.zeros(len(right))]), column_features)
@@ -102,13 +94,6 @@ class SparseFactorModel:
             np.column_stack([rows, np.ones(len(rows))]),
             np.column_stack([columns[:, :-1], np.ones(len(columns)), columns[:, -1]]),
         )
-
-    def observe(self, entries: Entries, rng: Generator) -> None:
-        """Carry on with other entries of the same table."""
-        self.entries = entries
-        self.rows.features, self.columns.features = pattern_features(entries, rng)
-        self.rows.learn_prior()
-        self.columns.learn_prior()
 
     def sweep(self, values: Array, doubt: float = 0) -> None:
         """Update the rows, the columns, their priors and the noise. `doubt` is the values' own variance."""

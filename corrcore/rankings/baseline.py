@@ -1,0 +1,31 @@
+"""Plain completion's quality on the same data, for the figures to set beside a run's."""
+
+import math
+from weakref import WeakKeyDictionary
+
+from corrcore.rankings import soft_impute
+from corrcore.rankings.metrics import score
+from corrcore.rankings.problem import Rankings, RankingsStep, RankingsTruth
+from corrcore.running.driver import Run
+
+MOST_RECORDS = 200_000  # it is computed while the viewer waits
+
+# For each problem and seed: the last step, and the best Kendall τ on the validation split.
+_known: WeakKeyDictionary[Rankings, dict[int, tuple[RankingsStep, float]]] = WeakKeyDictionary()
+
+
+def plain_kendall(problem: Rankings, truth: RankingsTruth | None, seed: int) -> float:
+    """Against the truth, or else on the preferences that every method hides with this seed. NaN if unknown."""
+    if problem.record_count > MOST_RECORDS:
+        return math.nan
+    runs = _known.setdefault(problem, {})
+    if seed not in runs:
+        result = Run(
+            problem, soft_impute.METHOD, {"seed": seed, "max_iterations": 150}, most_frames=0
+        ).complete()
+        runs[seed] = (
+            result.step,
+            result.history["validation"].max() if "validation" in result.history else math.nan,
+        )
+    step, validated = runs[seed]
+    return validated if truth is None else score(problem, step, truth)["kendall"]
