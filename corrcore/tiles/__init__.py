@@ -1,0 +1,1 @@
+"""Images whose square tiles have been shuffled."""

@@ -1,0 +1,24 @@
+"""Everything that the driver and the app need to know about tiles."""
+
+from corrcore.running.family import Family
+from corrcore.tiles import alternating, examples, m3o, metrics, report
+from corrcore.tiles.oracle import oracle
+from corrcore.tiles.problem import ShuffledTiles, TilesResult, TilesStep, TilesTruth
+
+FAMILY = Family(
+    name="tiles",
+    problem_type=ShuffledTiles,
+    step_type=TilesStep,
+    result_type=TilesResult,
+    truth_type=TilesTruth,
+    methods=(m3o.METHOD, alternating.METHOD),
+    examples=examples.EXAMPLES,
+    presets=examples.PRESETS,
+    metrics=metrics.METRICS,
+    score=metrics.score,
+    hold_out=metrics.hold_out,
+    outcome=report.outcome,
+    downloads=report.downloads,
+    tables=report.tables,
+    oracle=oracle,
+)
