@@ -64,7 +64,7 @@ class SparseProximal:
         return self._ahead() + self._offsets()
 
     def step(self, targets: Array, lam: float) -> float:
-        """Refit the offsets, step along the gradient and shrink the singular values. Returns the objective."""
+        """Refit the offsets, step down the gradient, shrink the singular values. Returns the objective."""
         entries, rest = self.entries, targets - self._ahead()
         self._row_offsets = entries.row_means(rest - self._column_offsets[entries.columns], self._ridge)
         self._column_offsets = entries.column_means(rest - self._row_offsets[entries.rows], self._ridge)

@@ -54,7 +54,7 @@ def steps(problem: Rankings, options: AutoOptions, rng: Generator) -> Iterator[R
             {},
             stage="fitting every preference",
             converged=fit.change <= FINAL_TOLERANCE and fit.sweeps >= WARM_UP_SWEEPS,
-            explanation=f"{choice.reason} The factor model kept {fit.model.rank} of {choice.rank} possible factors.",
+            explanation=f"{choice.reason} Factors kept: {fit.model.rank} of {choice.rank}.",
             warnings=choice.warnings,
         )
         if choice.step and fit.sweeps < WARM_UP_SWEEPS:
@@ -122,20 +122,19 @@ def _reason(agreements: list[float], winner: int) -> str:
     if len(agreements) == 1:
         return f"On hidden pairs, Kendall τ was {agreements[0]:.2f}."
     order, scores = agreements
-    if winner:
-        return f"The scores were taken at face value: on hidden ones Kendall τ was {scores:.2f}, and {order:.2f} by order alone."
-    return f"Only each person's order was used: on hidden scores Kendall τ was {order:.2f}, and {scores:.2f} at face value."
+    choice = "The scores were taken at face value" if winner else "Only each person's order was used"
+    return f"{choice}: on hidden scores, Kendall τ was {order:.2f} by order and {scores:.2f} at face value."
 
 
 def refusal(problem: Rankings) -> str | None:
-    if sum(problem.shape) <= MOST_PEOPLE_AND_ITEMS:
+    if (count := sum(problem.shape)) <= MOST_PEOPLE_AND_ITEMS:
         return None
-    return f"auto takes at most {MOST_PEOPLE_AND_ITEMS:,} people and items together, not {sum(problem.shape):,}. Use rmc."
+    return f"auto takes at most {MOST_PEOPLE_AND_ITEMS:,} people and items in all, not {count:,}. Use rmc."
 
 
 METHOD = Method(
     name="auto",
-    summary="A Bayesian factor model that also uses who rated what, and tests whether to trust the scores' sizes.",
+    summary="A Bayesian factor model that uses who rated what, and tests whether to trust the scores' sizes.",
     options=AutoOptions,
     steps=steps,
     rule=r"z \gets \mathbb{E}\big[z \mid \text{order},\ UV^\top,\ \sigma{=}<<sigma>>\big] \qquad"

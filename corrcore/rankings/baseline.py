@@ -15,7 +15,7 @@ _known: WeakKeyDictionary[Rankings, dict[int, tuple[RankingsStep, float]]] = Wea
 
 
 def plain_kendall(problem: Rankings, truth: RankingsTruth | None, seed: int) -> float:
-    """Against the truth, or else on the preferences that every method hides with this seed. NaN if unknown."""
+    """Against the truth, or else on what every method hides with this seed. NaN if unknown."""
     if problem.record_count > MOST_RECORDS:
         return math.nan
     runs = _known.setdefault(problem, {})

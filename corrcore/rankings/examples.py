@@ -113,7 +113,7 @@ EXAMPLES = (
     Example(
         "synthetic",
         "Generated scores on bent scales",
-        "Low-rank tastes, which each person reports on a harsh, generous or all-or-nothing scale of their own.",
+        "Low-rank tastes, which each person reports on their own harsh, generous or all-or-nothing scale.",
         SyntheticSettings,
         synthetic,
     ),

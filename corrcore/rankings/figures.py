@@ -27,7 +27,7 @@ def table(run: RankingsRun, truth: RankingsTruth | None = None) -> Figure:
     problem = run.problem
     people, items = _arrangement(problem)
     if run.step is None:
-        levels = problem.order.levels - problem.order.levels.min() + 1
+        levels = problem.order.levels - problem.order.levels.min() + 1.0
         values = problem.entries.matrix(levels)[people][:, items].toarray()
         values[values == 0] = np.nan
     else:

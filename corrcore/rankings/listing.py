@@ -1,4 +1,4 @@
-"""The forms in which preferences arrive, turned into one: positions of people and items, with their labels."""
+"""The forms in which preferences arrive, turned into one: positions, with their labels."""
 
 import numbers
 from typing import Any, TypeAlias

@@ -1,6 +1,6 @@
 """Figures about one chosen person."""
 
-import os
+from itertools import takewhile
 from typing import TypeAlias
 
 import numpy as np
@@ -104,8 +104,9 @@ def favourites(
 
 def item_names(problem: Rankings, items: Array) -> list[str]:
     """Short labels. A survey's columns often all begin with the same question, which is left out."""
-    sample = [" ".join(str(label).split()) for label in problem.items[evenly(problem.shape[1], 50)]]
-    shared = os.path.commonprefix(sample).rpartition(" ")[0]
+    sample = [str(label).split()[:-1] for label in problem.items[evenly(problem.shape[1], 50)]]
+    alike = takewhile(lambda words: len(set(words)) == 1, zip(*sample, strict=False))
+    shared = " ".join(words[0] for words in alike)
     names = [" ".join(str(label).split()) for label in problem.items[items]]
     names = [name.removeprefix(shared).strip() if len(shared) > 10 else name for name in names]
     return [

@@ -16,7 +16,7 @@ MOST_TABLE_CELLS = 5_000_000  # beyond this only the top items are offered
 
 def outcome(result: RankingsResult, truth: RankingsTruth | None) -> str:
     if truth is not None and not math.isnan(tau := score(result.problem, result.step, truth)["kendall"]):
-        return f"Unseen items are ranked {_closeness(tau)}: Kendall τ is {tau:.2f}, where 1 is perfect and 0 is chance."
+        return f"Unseen items are ranked {_closeness(tau)}: Kendall τ {tau:.2f} (1 is perfect, 0 is chance)."
     people, items = result.problem.shape
     ranked = f"{items:,} items ranked for each of {people:,} people"
     if "validation" not in result.history:

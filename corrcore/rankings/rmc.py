@@ -1,6 +1,7 @@
-"""RMC: retargeted matrix completion (Gunasekar, Koyejo and Ghosh, "Preference Completion from Partial Rankings").
+"""RMC: retargeted matrix completion.
 
-Minimises λ‖X‖∗ + ½‖z − X‖² over the matrix X and over all targets z that keep each person's order by a margin ε.
+Minimises λ‖X‖∗ + ½‖z − X‖² over the matrix X, and over all targets z that keep each person's order by a
+margin ε. From Gunasekar, Koyejo and Ghosh, "Preference Completion from Partial Rankings".
 """
 
 from collections.abc import Iterator

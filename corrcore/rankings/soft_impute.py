@@ -1,4 +1,4 @@
-"""Plain completion, the baseline: Soft-Impute (Mazumder, Hastie and Tibshirani 2010) on the scores as given."""
+"""The baseline: Soft-Impute (Mazumder, Hastie and Tibshirani 2010) on the scores as given."""
 
 from collections.abc import Iterator
 
