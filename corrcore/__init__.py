@@ -11,6 +11,7 @@ __version__ = "0.1.0"
 _HOMES = {
     "Case": "running.family",
     "Detections": "tracking.problem",
+    "Generated": "running.sweep",
     "InputError": "errors",
     "PairwiseMatches": "synchronisation.problem",
     "Rankings": "rankings.problem",
@@ -23,13 +24,21 @@ _HOMES = {
     "Status": "running.results",
     "example": "running.api",
     "iterate": "running.api",
+    "load": "files.saved_run",
     "methods": "running.api",
     "oracle": "running.api",
     "read_image": "files.images",
     "read_records": "files.tables",
     "read_table": "files.tables",
+    "save": "files.saved_run",
     "sinkhorn": "transport.sinkhorn",
     "solve": "running.api",
+    "sweep": "running.sweep",
+    "to_html": "files.html_report",
+    "to_notebook": "files.scripts",
+    "to_script": "files.scripts",
+    "unpack_case": "files.saved_run",
+    "watch": "notebook",
 }
 __all__ = list(_HOMES)
 

@@ -1,1 +1,5 @@
+"""Races between methods or settings."""
 
+from corrcore.ui.compare_page import compare_page
+
+compare_page()

@@ -1,7 +1,6 @@
 """Images with shuffled tiles."""
 
-from corrcore.ui.uploads.tiles import upload
-
 from corrcore.ui.problem_page import problem_page
+from corrcore.ui.uploads.tiles import upload
 
 problem_page("tiles", upload)

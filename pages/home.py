@@ -1,1 +1,24 @@
+"""What the problem is, and a way into each page."""
 
+import streamlit as st
+
+from corrcore.drawing.overview import overview
+from corrcore.ui.board import Tile, board
+from corrcore.ui.catalogue import HOME, PROBLEMS, TOOLS, heading
+from corrcore.ui.links import write_link
+
+heading(HOME._replace(title="corrcore"))
+write_link({})
+st.markdown(
+    "Two sources describe the same things, but nothing says which row, tile or point goes with which. "
+    "Put together rightly, the data is simple; put together wrongly, it is not. "
+    "corrcore searches for the matching that makes it simple, shows the search live, and says how sure it is."
+)
+with st.container(key="overview"):
+    board("home-board", [Tile("overview", "", overview(), columns=12, rows=1)], revision=0)
+
+entries = [*PROBLEMS.values(), *TOOLS]
+for first in range(0, len(entries), 3):
+    for column, entry in zip(st.columns(3, border=True), entries[first : first + 3], strict=True):
+        column.page_link(entry.page(), label=f"**{entry.title}**")
+        column.caption(entry.sentence)

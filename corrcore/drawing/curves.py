@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from plotly.graph_objects import Figure
 
-from corrcore.drawing.style import GREY, Trace, axis, evenly, figure, placeholder
+from corrcore.drawing.style import GREY, PALETTE, Trace, axis, evenly, figure, literal, placeholder
 from corrcore.running.family import family_of
 from corrcore.running.results import Snapshot
 
@@ -73,6 +73,35 @@ def change_marks(run: Snapshot[Any, Any]) -> dict[str, Any]:
             }
         )
     return {"shapes": shapes, "annotations": notes}
+
+
+def overlaid(
+    runs: Mapping[str, Snapshot[Any, Any]], column: str, title: str, against: str = "iteration"
+) -> Figure:
+    """One history column of several runs, by their names. Each line ends in a dot."""
+    traces = []
+    for place, (name, run) in enumerate(runs.items()):
+        if run.step is not None and column in run.history:
+            line = curve(run.history, column, literal(name), against=against)
+            colour, sizes = PALETTE[place % len(PALETTE)], [0] * (len(line["x"]) - 1) + [11]
+            style = {"color": colour, "width": 3, "dash": DASHES[place % len(DASHES)]}
+            traces.append(
+                line
+                | {
+                    "mode": "lines+markers",
+                    "line": style,
+                    "marker": {"size": sizes, "opacity": 1, "line": {"width": 0}},
+                }
+            )
+    if not traces:
+        return placeholder("Appears as the runs go")
+    # Methods differ a hundredfold in length, which only a log axis shows.
+    return figure(
+        traces,
+        xaxis=axis("Step" if against == "iteration" else "Seconds", log=True),
+        yaxis=axis(title),
+        showlegend=True,
+    )
 
 
 def objective(run: Snapshot[Any, Any], truth: Any = None) -> Figure:

@@ -62,6 +62,11 @@ def placeholder(message: str) -> Figure:
     return figure([], annotations=[note | {"font": {"color": GREY}}], xaxis=hidden, yaxis=hidden)
 
 
+def translucent(colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(colour.removeprefix("#"))
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
 def literal(label: object) -> str:
     """A user's label as Plotly must be given it to show it as text."""
     return html.escape(str(label), quote=False).replace("%{", "%&#123;")

@@ -36,10 +36,21 @@ def solve(
     *,
     truth: Any = None,
     changes: Iterable[tuple[int, str, Any]] = (),
+    progress: bool = False,
     **options: Any,
 ) -> Any:
-    """Run a method to its end and return the problem's `Result`. The arguments are those of `iterate`."""
-    return iterate(problem, method, truth=truth, changes=changes, **options).complete()
+    """Run a method to its end and return the problem's `Result`.
+
+    The arguments are those of `iterate`; `progress` shows a progress bar.
+    """
+    run = iterate(problem, method, truth=truth, changes=changes, **options)
+    if progress:
+        from tqdm import tqdm
+
+        with tqdm(run, desc=method, unit=" steps") as bar:
+            for step in bar:
+                bar.set_postfix_str(f"objective {step.objective:.4g} {step.stage}".strip(), refresh=False)
+    return run.complete()
 
 
 def oracle(problem: Problem, truth: Any, **options: Any) -> Any:

@@ -83,6 +83,10 @@ class Run:
             self._end(status)
         return self._last
 
+    @property
+    def ended(self) -> bool:
+        return self.status is not None
+
     def change(self, **values: Any) -> None:
         """Give live options new values, from the next step on."""
         checked = {name: self._checked_change(name, value) for name, value in values.items()}
@@ -106,7 +110,7 @@ class Run:
             ending = f"The run failed ({self._failure}); this is its last good step."
         warnings = [*self._last.warnings, *self.problem.warnings, *([ending] if ending else [])]
         result: Result[Any, Any] = self._family.result_type(
-            **self._state(), status=self.status, warnings=list(dict.fromkeys(warnings))
+            **self._state(), status=self.status, warnings=list(dict.fromkeys(warnings)), truth=self.truth
         )
         return result
 

@@ -27,6 +27,7 @@ class Option:
     choices: tuple[str, ...] = ()
     live: bool = False
     advanced: bool = False
+    nullable: bool = False  # whether None is allowed
 
     @property
     def label(self) -> str:
@@ -40,7 +41,7 @@ class Option:
 
     def checked(self, value: Any) -> Any:
         """`value` as this option's own type, or an InputError that says what is allowed."""
-        if self.python_only or (value is None and self.default is None):
+        if self.python_only or (value is None and self.nullable):
             return value
         if self.kind is str:
             if isinstance(value, str) and value in self.choices:
@@ -64,6 +65,7 @@ def option(default: Any, help: str, *, kind: type | None = None, **details: Any)
     "chosen automatically" and needs `kind`. Numbers need `low` and `high`. `live` options may be
     changed between two steps; `advanced` ones are folded away in the app.
     """
+    details.setdefault("nullable", default is None)
     declared = Option("", default, help, kind or type(default), **details)
     return dataclasses.field(default=default, metadata={"option": declared})
 
@@ -104,7 +106,9 @@ def iteration_limit(default: int) -> Any:
 
 def seconds_limit(default: float | None) -> Any:
     """Declare `time_limit` with a method's own default."""
-    return option(default, "the most seconds to run", kind=float, low=0, high=10**7, advanced=True)
+    return option(
+        default, "the most seconds to run", kind=float, low=0, high=10**7, advanced=True, nullable=True
+    )
 
 
 def random_seed(default: int = 0, help: str = "which random data to draw") -> Any:

@@ -34,11 +34,11 @@ class Recipe:
         options = {name: value for name, value in self.options.items() if not declared[name].python_only}
         query = {"example": self.example} if self.example else {}
         query |= {
-            name: _spell(value) for name, value in (self.settings | {"method": self.method} | options).items()
+            name: spell(value) for name, value in (self.settings | {"method": self.method} | options).items()
         }
         if self.changes:
             query["changes"] = ",".join(
-                f"{after}:{name}:{_spell(value)}" for after, name, value in self.changes
+                f"{after}:{name}:{spell(value)}" for after, name, value in self.changes
             )
         return query
 
@@ -51,13 +51,13 @@ class Recipe:
         return cls(
             example.name,
             method.name,
-            _read_values(example.settings, query),
-            _read_values(method.options, query),
+            read_values(example.settings, query),
+            read_values(method.options, query),
             tuple(_read_change(method.options, change) for change in listed),
         )
 
 
-def _spell(value: Any) -> str:
+def spell(value: Any) -> str:
     if value is None:
         return AUTOMATIC
     return str(value).lower() if isinstance(value, bool) else str(value)
@@ -73,7 +73,7 @@ def _read(option: Option, text: str) -> Any:
     return option.checked(value)
 
 
-def _read_values(options: type[Options], query: Mapping[str, str]) -> dict[str, Any]:
+def read_values(options: type[Options], query: Mapping[str, str]) -> dict[str, Any]:
     given = {
         name: _read(option, query[name])
         for name, option in options.declared().items()

@@ -77,6 +77,7 @@ class Result(Snapshot[P, S]):
     step: S = field()
     status: Status
     warnings: list[str]
+    truth: Any = None  # where the run was given one to score against
 
     @property
     def objective(self) -> float:
@@ -89,6 +90,19 @@ class Result(Snapshot[P, S]):
     @property
     def explanation(self) -> str:
         return self.step.explanation
+
+    def figure(self, name: str, truth: Any = None, **choices: Any) -> "Figure":
+        return super().figure(name, self.truth if truth is None else truth, **choices)
+
+    def _repr_html_(self) -> str:
+        from corrcore.files.html_report import summary_html
+
+        return summary_html(self)
+
+    def _ipython_display_(self) -> None:
+        from corrcore.notebook import show
+
+        show(self)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self.method}, {self.status} after {self.step.iteration} steps>"

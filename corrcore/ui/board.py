@@ -1,6 +1,7 @@
 """The grid of live figures: the Python side of board.js."""
 
 from collections.abc import Iterable
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -8,9 +9,10 @@ import streamlit as st
 from plotly.graph_objects import Figure
 from plotly.io import to_json
 
-REFRESH_SECONDS = 0.2
+from corrcore.drawing.panels import Panel
+from corrcore.running.results import Snapshot
 
-_ASSETS = {kind: Path(__file__).with_suffix(f".{kind}").read_text(encoding="utf-8") for kind in ("css", "js")}
+REFRESH_SECONDS = 0.2
 
 
 class Tile(NamedTuple):
@@ -20,16 +22,26 @@ class Tile(NamedTuple):
     columns: int = 6  # of 12
     rows: int = 2  # of the 2 that fit on the screen
 
+    @classmethod
+    def of(cls, panel: Panel, run: Snapshot[Any, Any], truth: Any, **choices: Any) -> "Tile":
+        return cls(panel.name, panel.title, panel.draw(run, truth, **choices), panel.columns, panel.rows)
+
+    def sent(self) -> dict[str, Any]:
+        return self._asdict() | {"figure": to_json(self.figure, validate=False)}
+
 
 def board(key: str, tiles: Iterable[Tile], revision: object, clickable: bool = False) -> Any:
     """Draw figures, keeping the zoom while `revision` stays. Returns a clicked point's customdata."""
-    component = st.components.v2.component(
-        "corrcore_board",
-        html='<div class="board"></div>',
-        css=_ASSETS["css"],
-        js=_ASSETS["js"],
-        isolate_styles=False,
-    )
-    panels = [tile._asdict() | {"figure": to_json(tile.figure, validate=False)} for tile in tiles]
-    data = {"panels": panels, "revision": str(revision), "clickable": clickable}
-    return component(key=key, data=data, on_clicked_change=lambda: None).get("clicked")
+    data = {"panels": [tile.sent() for tile in tiles], "revision": str(revision), "clickable": clickable}
+    draw = component("board", '<div class="board"></div>')
+    return draw(key=key, data=data, on_clicked_change=lambda: None).get("clicked")
+
+
+def component(name: str, html: str) -> Any:
+    """The browser component whose script lies beside this file."""
+    return st.components.v2.component(f"corrcore_{name}", html=html, js=_script(name), isolate_styles=False)
+
+
+@cache
+def _script(name: str) -> str:
+    return Path(__file__).with_name(f"{name}.js").read_text(encoding="utf-8")

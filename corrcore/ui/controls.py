@@ -1,6 +1,8 @@
 """Run, Pause, Step, Stop, Reset and the speed."""
 
 from collections.abc import Callable
+from functools import partial
+from typing import Any, Literal
 
 import streamlit as st
 
@@ -11,9 +13,11 @@ from corrcore.ui.workspace import Workspace
 SETTLE_SECONDS = 0.15
 
 
-def button(label: str, icon: str, action: Callable[[], None], enabled: bool, primary: bool = False) -> None:
-    kind = "primary" if primary else "secondary"
-    st.button(
+def button(
+    label: str, icon: str, action: Callable[[], None] | None, enabled: bool, primary: bool = False
+) -> bool:
+    kind: Literal["primary", "secondary"] = "primary" if primary else "secondary"
+    return st.button(
         label,
         key=f"control.{label}",
         icon=f":material/{icon}:",
@@ -23,21 +27,24 @@ def button(label: str, icon: str, action: Callable[[], None], enabled: bool, pri
     )
 
 
-def speed_control(key: str, speed: str, store: Callable[[str], None]) -> None:
+def speed_control(space: Workspace, worker: Worker[Any] | None) -> None:
+    if worker:
+        worker.speed = space.speed
+    store = partial(setattr, space, "speed")
     bound(
         st.selectbox,
         "Speed",
-        key,
-        speed,
+        f"{space.family.name}.speed",
+        space.speed,
         store,
         options=list(SPEEDS),
         label_visibility="collapsed",
-        width=125,
+        width=145,
     )
 
 
 def run_controls(space: Workspace, can_run: bool) -> None:
-    def send(signal: Callable[[Worker], None], may_start: bool = False) -> Callable[[], None]:
+    def send(signal: Callable[[Worker[Any]], None], may_start: bool = False) -> Callable[[], None]:
         def action() -> None:
             space.collect()
             if worker := (space.start() if may_start else space.worker):
@@ -47,11 +54,6 @@ def run_controls(space: Workspace, can_run: bool) -> None:
 
         return action
 
-    def set_speed(speed: str) -> None:
-        space.speed = speed
-        if space.worker:
-            space.worker.speed = speed
-
     active = space.worker is not None
     playing = space.worker is not None and space.worker.playing
     button("Run", "play_arrow", send(Worker.play, may_start=True), can_run and not playing, primary=True)
@@ -59,4 +61,4 @@ def run_controls(space: Workspace, can_run: bool) -> None:
     button("Step", "skip_next", send(Worker.step, may_start=True), can_run and not playing)
     button("Stop", "stop", send(Worker.stop), active)
     button("Reset", "replay", space.reset, active or space.result is not None)
-    speed_control(f"{space.family.name}.speed", space.speed, set_speed)
+    speed_control(space, space.worker)

@@ -1,17 +1,14 @@
-"""Keeping the address bar and a workspace in step."""
+"""Keeping the address bar in step with the page."""
 
 import streamlit as st
 
-from corrcore.running.recipe import Recipe
-from corrcore.ui.workspace import Workspace
 
+def arrival_link() -> dict[str, str]:
+    """The parameters that the visitor arrived with, until a page has written its own.
 
-def follow_link(space: Workspace) -> None:
-    """Load the settings of the address that the visitor arrived by. Raises InputError."""
-    # Later addresses are the app's own. They follow the visitor to other pages, where they mean nothing.
-    query = st.query_params.to_dict()
-    if "link_written" not in st.session_state and query:
-        space.load(Recipe.from_query(space.family, query))
+    Later ones are the app's own. They follow the visitor to other pages, where they mean nothing.
+    """
+    return {} if "link_written" in st.session_state else st.query_params.to_dict()
 
 
 def write_link(query: dict[str, str]) -> None:

@@ -53,16 +53,7 @@ def live_view(space: Workspace, tab: str, busy: bool) -> None:
             shown = run if busy else _replayed(space, run)
         status.markdown(_status(space, shown))
         with figures:
-            tiles = [
-                Tile(
-                    panel.name,
-                    panel.title,
-                    panel.draw(shown, truth, **choices[panel.name]),
-                    panel.columns,
-                    panel.rows,
-                )
-                for panel in panels
-            ]
+            tiles = [Tile.of(panel, shown, truth, **choices[panel.name]) for panel in panels]
             board(f"{space.family.name}-board", tiles, revision=(space.case_number, run.method))
         if rule := wording.update_rule(shown):
             st.container(key="rule").latex(rule)
@@ -71,7 +62,7 @@ def live_view(space: Workspace, tab: str, busy: bool) -> None:
 
 
 def _viewer_choices(space: Workspace, panels: list[Panel]) -> dict[str, dict[str, Any]]:
-    """Widgets for what the viewer may pick, and the picks by panel. Panels share a choice of the same name."""
+    """Draw what the viewer may pick, and return the picks by panel. Equal names share one widget."""
     assert space.case is not None
     memory: dict[str, Any] = kept(f"choices.{space.family.name}", dict)
     if memory.get("case") != space.case_number:

@@ -8,9 +8,10 @@ import streamlit as st
 from corrcore.errors import InputError, SolverError
 from corrcore.running import wording
 from corrcore.running.api import oracle
-from corrcore.running.family import Download
+from corrcore.ui.sharing import keep_and_share
 from corrcore.ui.text import literal
 from corrcore.ui.visitors import kept
+from corrcore.ui.widgets import download_button
 from corrcore.ui.workspace import Workspace
 
 ORACLE_SECONDS = 10
@@ -27,20 +28,11 @@ def outcome(space: Workspace) -> None:
         st.markdown(f"**{title}**")
         st.dataframe(table, hide_index=True, height=min(250, 38 + 35 * len(table)))
     st.markdown("**Download**")
-    download_buttons(space.family.downloads(result))
-
-
-def download_buttons(downloads: list[Download]) -> None:
     with st.container(horizontal=True, gap="xsmall"):
-        for item in downloads:
-            st.download_button(
-                item.label,
-                item.content,
-                item.file_name,
-                item.mime,
-                on_click="ignore",
-                icon=":material/download:",
-            )
+        for item in space.family.downloads(result):
+            download_button(item)
+    st.markdown("**Keep and share**")
+    keep_and_share(space)
 
 
 def _metrics(space: Workspace, metrics: dict[str, str]) -> None:

@@ -6,20 +6,23 @@ import streamlit as st
 
 from corrcore.errors import InputError
 from corrcore.running.family import Case
+from corrcore.running.recipe import Recipe
 from corrcore.ui import sidebar
 from corrcore.ui.catalogue import PROBLEMS, heading
 from corrcore.ui.controls import run_controls
-from corrcore.ui.links import follow_link, write_link
+from corrcore.ui.links import arrival_link, write_link
 from corrcore.ui.live_view import choose_tab, live_view
 from corrcore.ui.outcome import outcome
 from corrcore.ui.text import literal
 from corrcore.ui.uploads.desk import Desk
+from corrcore.ui.visitors import kept
 from corrcore.ui.workspace import SAVED, Workspace, workspace
 
 
 def problem_page(family_name: str, upload: Callable[[Desk], Case | None]) -> None:
     space = workspace(family_name)
     space.collect()
+    kept("last problem", dict)["name"] = family_name  # Tune and Compare open on it
     heading(PROBLEMS[family_name])
     # Every part has its own fixed place, so that a new message does not make Streamlit rebuild the figures.
     toolbar = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
@@ -27,7 +30,8 @@ def problem_page(family_name: str, upload: Callable[[Desk], Case | None]) -> Non
 
     errors = []
     try:
-        follow_link(space)
+        if query := arrival_link():
+            space.load(Recipe.from_query(space.family, query))
     except InputError as error:
         errors.append(f"This link cannot be followed, so the page shows its usual example. {error}")
     with st.sidebar:
@@ -43,6 +47,9 @@ def problem_page(family_name: str, upload: Callable[[Desk], Case | None]) -> Non
     write_link(space.recipe().to_query(space.family))
 
     refusal = space.family.method(space.method).refusal(space.case.problem) if space.case and usable else None
+    if space.starts_on_arrival and usable and (worker := space.start()):
+        worker.play()
+    space.starts_on_arrival = False
     busy = space.worker is not None and space.worker.busy
     with toolbar:
         run_controls(space, can_run=usable and not refusal)

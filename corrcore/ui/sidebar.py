@@ -7,12 +7,15 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from corrcore.running.family import Case
+from corrcore.running.options import Option
 from corrcore.running.recipe import Recipe
+from corrcore.ui.catalogue import PROBLEMS
 from corrcore.ui.saved_runs import open_saved_run
 from corrcore.ui.text import literal
 from corrcore.ui.uploads.desk import Desk
+from corrcore.ui.visitors import kept
 from corrcore.ui.widgets import bound, option_widgets
-from corrcore.ui.workspace import EXAMPLE, SAVED, UPLOAD, Workspace
+from corrcore.ui.workspace import EXAMPLE, SAVED, UPLOAD, Workspace, workspace
 
 
 def choose_preset(space: Workspace) -> None:
@@ -37,18 +40,10 @@ def choose_preset(space: Workspace) -> None:
 
 def choose_data(space: Workspace, upload: Callable[[Desk], Case | None], preview: DeltaGenerator) -> None:
     """Leaves the chosen data in the workspace, or raises InputError."""
-    bound(
-        st.segmented_control,
-        "Data",
-        f"{space.family.name}.source",
-        space.source,
-        partial(setattr, space, "source"),
-        options=(EXAMPLE, UPLOAD, SAVED),
-        required=True,
-        width="stretch",
-    )
+    _choose_source(space, [EXAMPLE, UPLOAD, SAVED])
     if space.source == UPLOAD:
-        space.use(upload(Desk(space.family.name, preview)))
+        st.caption("Uploads stay out of the page's link.")
+        space.use_own(upload(Desk(space.family.name, preview)))
     elif space.source == SAVED:
         open_saved_run(space)
     else:
@@ -79,25 +74,68 @@ def choose_example(space: Workspace) -> None:
     space.use_example()
 
 
+def choose_problem_and_data(page: str) -> Workspace:
+    """For the pages that serve every problem: its example, or what was uploaded on its own page."""
+    chosen: dict[str, str] = kept("last problem", dict)
+    name = chosen.get("name", "blocks")
+    bound(
+        st.selectbox,
+        "Problem",
+        f"{page}.problem",
+        name,
+        lambda picked: chosen.update(name=picked),
+        options=list(PROBLEMS),
+        format_func=lambda key: PROBLEMS[key].title,
+    )
+    space = workspace(name)
+    sources = [EXAMPLE, *(source for source, case in space.own_data.items() if case is not None)]
+    if space.source not in sources:
+        space.source = EXAMPLE
+    if len(sources) > 1:
+        _choose_source(space, sources)
+    if space.source == EXAMPLE:
+        choose_example(space)
+    else:
+        space.use(space.own_data[space.source])
+    return space
+
+
+def _choose_source(space: Workspace, sources: list[str]) -> None:
+    store = partial(setattr, space, "source")
+    bound(
+        st.segmented_control,
+        "Data",
+        f"{space.family.name}.source",
+        space.source,
+        store,
+        options=sources,
+        required=True,
+        width="stretch",
+    )
+
+
 def choose_method(space: Workspace) -> None:
-    family, method = space.family, space.family.method(space.method)
+    choose_method_name(space)
+    method = space.family.method(space.method)
+    declared = method.options.declared().values()
+    method_options(space, [option for option in declared if not option.advanced])
+    with st.expander("More options"):
+        method_options(space, [option for option in declared if option.advanced])
+    st.caption(literal(method.summary))
+
+
+def choose_method_name(space: Workspace) -> None:
+    names = [method.name for method in space.family.methods]
     bound(
         st.selectbox,
         "Method",
-        f"{family.name}.method",
-        method.name,
+        f"{space.family.name}.method",
+        space.method,
         space.choose_method,
-        options=[one.name for one in family.methods],
+        options=names,
     )
-    draw = partial(
-        option_widgets,
-        prefix=f"{family.name}.option.{method.name}",
-        values=space.options[method.name],
-        store=space.set_option,
-        running=space.worker is not None,
-    )
-    declared = method.options.declared().values()
-    draw(option for option in declared if not option.advanced)
-    with st.expander("More options"):
-        draw(option for option in declared if option.advanced)
-    st.caption(literal(method.summary))
+
+
+def method_options(space: Workspace, options: list[Option]) -> None:
+    prefix = f"{space.family.name}.option.{space.method}"
+    option_widgets(options, prefix, space.options[space.method], space.set_option, space.worker is not None)

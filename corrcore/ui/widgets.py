@@ -7,6 +7,7 @@ from typing import Any
 
 import streamlit as st
 
+from corrcore.running.family import Download
 from corrcore.running.options import Option
 from corrcore.running.wording import shown_value
 
@@ -32,7 +33,7 @@ def option_widget(
 ) -> None:
     draw = partial(bound, label=option.label, key=key, value=value, store=store, disabled=disabled)
     low, high = (option.kind(end) if math.isfinite(end) else None for end in (option.low, option.high))
-    automatic = option.default is None
+    automatic = option.nullable
     if option.kind is bool:
         draw(st.toggle)
     elif option.kind is str:
@@ -94,3 +95,10 @@ def _is_typed(option: Option) -> bool:
 
 def _slider_step(option: Option) -> Any:
     return 1 if option.kind is int else 10.0 ** math.floor(math.log10((option.high - option.low) / 20))
+
+
+def download_button(item: Download) -> None:
+    """The content is made when the button is pressed."""
+    st.download_button(
+        item.label, item.content, item.file_name, item.mime, on_click="ignore", icon=":material/download:"
+    )

@@ -1,24 +1,35 @@
-"""A thread that advances one run. It never calls Streamlit; pages signal it and read snapshots."""
+"""A thread that advances one run, race or sweep. It never calls Streamlit; pages signal it and read snapshots."""
 
 import logging
 import math
 import threading
 import time
-from typing import Any
+from typing import Any, Generic, Protocol, TypeVar
 
 from corrcore.errors import InputError, SolverError
-from corrcore.running.driver import Run
 from corrcore.ui.capacity import RUNS, Line
 
 # Step k lasts at least this many seconds / (k + 10), so runs of 30 steps and of 3,000 are both watchable.
-SPEEDS = {"Slow": 10.0, "Normal": 2.0, "Full speed": 0.0}
+SPEEDS = {"Slow motion": 10.0, "Normal speed": 2.0, "Full speed": 0.0}
 SCORING_SHARE = 0.05
 
 _log = logging.getLogger(__name__)
 
 
-class Worker:
-    def __init__(self, run: Run, speed: str, line: Line = RUNS) -> None:
+class Steppable(Protocol):
+    @property
+    def ended(self) -> bool: ...
+
+    def __next__(self) -> Any: ...
+
+    def result(self) -> Any: ...
+
+
+R = TypeVar("R", bound=Steppable)
+
+
+class Worker(Generic[R]):
+    def __init__(self, run: R, speed: str, line: Line = RUNS) -> None:
         self.run = run
         self.speed = speed
         self.result: Any = None
@@ -72,21 +83,22 @@ class Worker:
             self._signal.notify()
 
     def _work(self) -> None:
+        taken = 0
         try:
-            while self.run.status is None and self._wait_for_turn():
+            while not self.run.ended and self._wait_for_turn():
                 started = time.perf_counter()
-                if step := next(self.run, None):
-                    self._linger(SPEEDS[self.speed] / (step.iteration + 10) - (time.perf_counter() - started))
-            if self.run.snapshot().step is not None or not self._stopping:
+                next(self.run, None)
+                taken += 1
+                self._linger(SPEEDS[self.speed] / (taken + 10) - (time.perf_counter() - started))
+            if taken:
                 self.result = self.run.result()
         except (InputError, SolverError) as error:
             self.error = str(error)
         except Exception as error:
-            _log.exception("%s failed", self.run.method.name)
-            self.error = f"{self.run.method.name} stopped on an unforeseen error ({type(error).__name__})."
+            _log.exception("A run failed")
+            self.error = f"The run stopped on an unforeseen error ({type(error).__name__})."
         finally:
             self._line.leave(self)
-            _log.info("Run ended: %s", self.run.status)
 
     def _wait_for_turn(self) -> bool:
         with self._signal:
@@ -107,5 +119,5 @@ class Worker:
     def _linger(self, seconds: float) -> None:
         if seconds > 0:
             with self._signal:
-                if self.playing and self.run.status is None:
+                if self.playing and not self.run.ended:
                     self._signal.wait(seconds)

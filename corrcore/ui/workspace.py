@@ -20,10 +20,12 @@ class Workspace:
         self.options = {method.name: method.options().values() for method in family.methods}
         self.source, self.example, self.method = EXAMPLE, family.examples[0].name, family.methods[0].name
         self.planned: tuple[Change, ...] = ()  # mid-run changes that came with a link
-        self.speed = "Normal"
+        self.speed = "Normal speed"
         self.case: Case | None = None
         self.case_number = 0
-        self.worker: Worker | None = None
+        self.own_data: dict[str, Case | None] = {}  # the last upload and saved run, by source
+        self.starts_on_arrival = False  # set by a page that sends the visitor here to watch a run
+        self.worker: Worker[Run] | None = None
         self.result: Any = None  # the last good one for this case
         self.error = ""
         self._origin: tuple[str | None, dict[str, Any]] = (None, {})  # the example and settings behind `case`
@@ -76,6 +78,15 @@ class Workspace:
             self.case, self._origin = case, (None, {})
             self.case_number += 1
 
+    def use_own(self, case: Case | None) -> None:
+        self.own_data[self.source] = case
+        self.use(case)
+
+    def show(self, result: Any) -> None:
+        """Put a finished run, on the current data, on the page."""
+        self.load(Recipe(None, result.method, options=result.current_options()))
+        self.result = result
+
     def choose_method(self, name: str) -> None:
         self.reset()
         self.method, self.planned = name, ()
@@ -86,7 +97,7 @@ class Workspace:
         if self.worker and self.worker.run.method.options.declared()[name].live:
             self.worker.run.change(**{name: value})
 
-    def start(self) -> Worker | None:
+    def start(self) -> Worker[Run] | None:
         """The worker of the run in progress, or of a new one."""
         if self.worker is None and self.case is not None:
             method, options = self.family.method(self.method), self.options[self.method]

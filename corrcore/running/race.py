@@ -1,0 +1,56 @@
+"""Several runs on the same data, a step each in turn, so that none slows another's clock."""
+
+import logging
+from collections.abc import Mapping
+from typing import Any, Self
+
+from corrcore.errors import InputError, SolverError
+from corrcore.running.driver import Run
+from corrcore.running.results import Snapshot
+
+_log = logging.getLogger(__name__)
+
+
+class Race:
+    def __init__(self, runs: Mapping[str, Run]) -> None:
+        self.runs = dict(runs)
+        self.results: dict[str, Any] = {}
+        self.errors: dict[str, str] = {}  # one failure does not end the race
+
+    def __iter__(self) -> Self:
+        return self
+
+    def __next__(self) -> None:
+        if self.ended:
+            raise StopIteration
+        for name in self._racing():
+            self._advance(name)
+
+    @property
+    def ended(self) -> bool:
+        return not self._racing()
+
+    def standings(self) -> dict[str, Snapshot[Any, Any]]:
+        return {name: self.results.get(name) or run.snapshot() for name, run in self.runs.items()}
+
+    def result(self) -> dict[str, Any]:
+        """End the runs that are still going, and return every result."""
+        for name in self._racing():
+            self.runs[name].cancel()
+            self._advance(name)
+        return self.results
+
+    def _racing(self) -> list[str]:
+        return [name for name in self.runs if name not in self.results and name not in self.errors]
+
+    def _advance(self, name: str) -> None:
+        run = self.runs[name]
+        try:
+            next(run, None)
+            if run.ended:
+                self.results[name] = run.result()
+        except (InputError, SolverError) as error:
+            self.errors[name] = str(error)
+        except Exception as error:
+            _log.exception("A run in a race failed")
+            self.errors[name] = f"It stopped on an unforeseen error ({type(error).__name__})."
