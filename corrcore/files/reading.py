@@ -1,6 +1,7 @@
 """What a reader can be told, and what it hands back."""
 
-from collections.abc import Hashable, Mapping, Sequence
+import re
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, Generic, Self, TypeVar
 
@@ -21,6 +22,7 @@ class Overrides:
     header: bool | None = None
     labels: Hashable | None = None  # the column of row labels, by name or position from 0; False for none
     keep: Sequence[Hashable] = ()  # columns that are data although they look like ids
+    drop: Sequence[Hashable] = ()  # columns to leave out
     missing: Sequence[str | float] = ()  # further values that mean "missing", such as -999
 
     @classmethod
@@ -28,7 +30,22 @@ class Overrides:
         known = [option.name for option in fields(cls)]
         for name in choices.keys() - set(known):
             raise InputError(f"There is no reading option {name!r}. Choose from: {', '.join(known)}.")
-        return cls(**choices)
+        lists = {
+            name: (value,) if isinstance(value, str | int | float) else tuple(value)
+            for name in ("keep", "drop", "missing")
+            if (value := choices.get(name)) is not None
+        }
+        return cls(**{name: value for name, value in choices.items() if value is not None} | lists)
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"decimal must be '.' or ',', not {self.decimal!r}.")
+        if self.separator not in (None, "::") and not re.fullmatch(r'[^"\r\n]', str(self.separator)):
+            raise InputError(f"separator must be one character, such as ';', not {self.separator!r}.")
+        if self.header is not None and not isinstance(self.header, bool):
+            raise InputError(f"header must be True or False, not {self.header!r}. See also skip_rows.")
+        if self.skip_rows is not None and (not isinstance(self.skip_rows, int) or self.skip_rows < 0):
+            raise InputError(f"skip_rows must be a whole number from 0 up, not {self.skip_rows!r}.")
 
 
 @dataclass
@@ -76,3 +93,26 @@ class ReadingError(InputError):
 
 class ReadingWarning(UserWarning):
     """A file was read, but with a guess or an omission that the caller should know about."""
+
+
+def quoted(cell: object) -> str:
+    """A cell or a name, short enough for a message."""
+    text = " ".join(str(cell).split())
+    return f"“{text if len(text) <= 40 else text[:39] + '…'}”"
+
+
+def listed(items: Iterable[object], most: int = 6) -> str:
+    names = [str(item) for item in items]
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+def choose_sheet(choice: str | int, findings: Findings) -> str:
+    """The sheet or variable that was asked for, by name or by position."""
+    if choice in findings.sheets:
+        return str(choice)
+    if isinstance(choice, int) and 0 <= choice < len(findings.sheets):
+        return findings.sheets[choice]
+    inside = [name for name in findings.sheets if name.startswith(str(choice))]
+    raise InputError(
+        f"there is no sheet or matrix {quoted(choice)}. Choose from: {listed(inside or findings.sheets, 12)}."
+    )

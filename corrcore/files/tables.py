@@ -1,61 +1,131 @@
-"""Reading tables. A source is a path, bytes or a binary file object; the content tells the format."""
+"""Reading tables. A source is a path, bytes or a binary file object; the content tells the format.
 
-import io
-from pathlib import Path
+Every reader takes the fields of `Overrides` as keywords. The `read_` functions return the content and
+raise a `ReadingWarning` for each guess or omission; the `_reading` functions return it with all findings.
+"""
+
+import json
+import warnings
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 from scipy import sparse
 
-from corrcore.files.reading import Findings, Reading, ReadingError
+from corrcore.errors import InputError
+from corrcore.files import limits
+from corrcore.files.columns import Columns, from_array, from_grid
+from corrcore.files.decoding import decode
+from corrcore.files.frames import as_records, as_table
+from corrcore.files.grid import Grid
+from corrcore.files.isolation import parse_apart
+from corrcore.files.matrices import ARRAY_FORMATS, load_matrix
+from corrcore.files.parquet import parquet_columns
+from corrcore.files.reading import Content, Findings, Overrides, Reading, ReadingWarning
+from corrcore.files.sources import Source, explained, load, name_of
+from corrcore.files.splitting import split
 
 
-def read_table(source: Any, **overrides: Any) -> pd.DataFrame:
-    """Numbers as floats, with a label or id column as the index. Other ids, dates and text are dropped."""
-    return table_reading(source, **overrides).content
+def read_table(source: Source, **overrides: Any) -> pd.DataFrame:
+    """Numbers as floats, with a label or id column as the index. Other ids, dates and text are dropped.
+
+    `attrs["not_data"]` maps each dropped column to the reason, and `attrs["notices"]` says what was done.
+    """
+    return _content(table_reading(source, **overrides))
 
 
-def read_records(source: Any, **overrides: Any) -> pd.DataFrame:
-    """Every column, in the file's order, with a plain index.
+def read_records(source: Source, **overrides: Any) -> pd.DataFrame:
+    """Every column, in the file's order. Only the row numbers that pandas or R add become the index.
 
     Whole numbers without gaps are int64, other numbers float64, and the rest text. Without a header the
     columns are 0, 1, 2... `attrs["not_data"]` maps each id, date or text column to the reason.
     """
-    return records_reading(source, **overrides).content
+    return _content(records_reading(source, **overrides))
 
 
-def read_sparse(source: Any, **overrides: Any) -> sparse.csr_array:
+def read_sparse(source: Source, **overrides: Any) -> sparse.csr_array:
     """A float matrix from any table format. One that is stored sparse is never made dense."""
-    return sparse_reading(source, **overrides).content
+    return _content(sparse_reading(source, **overrides))
 
 
-def records_reading(source: Any, **overrides: Any) -> Reading[pd.DataFrame]:
-    name = Path(source if isinstance(source, str | Path) else getattr(source, "name", "The file")).name
-    if isinstance(source, str | Path):
-        source = Path(source).read_bytes()
-    data = source if isinstance(source, bytes) else source.getvalue()
-    try:
-        if data.startswith(b"\x93NUMPY"):
-            return Reading(name, pd.DataFrame(np.load(io.BytesIO(data))), Findings())
-        first = data.splitlines()[0]
-        separator = next((mark for mark in "\t;," if mark.encode() in first), r"\s+")
-        table = pd.read_csv(io.BytesIO(data), sep=separator, header=None)
-        if all(dtype.kind not in "if" for dtype in table.dtypes):
-            table = pd.read_csv(io.BytesIO(data), sep=separator)
-    except (ValueError, IndexError) as error:
-        raise ReadingError(f"{name}: {error}") from error
-    return Reading(name, table, Findings())
+def table_reading(source: Source, **overrides: Any) -> Reading[pd.DataFrame]:
+    return _frame_reading(source, Overrides.create(overrides), as_table)
 
 
-def table_reading(source: Any, **overrides: Any) -> Reading[pd.DataFrame]:
-    reading = records_reading(source, **overrides)
-    table = reading.content
-    if table.dtypes.iloc[0].kind not in "if":
-        table = table.set_index(table.columns[0])
-    return Reading(reading.name, table.select_dtypes("number").astype(float), reading.findings)
+def records_reading(source: Source, **overrides: Any) -> Reading[pd.DataFrame]:
+    return _frame_reading(source, Overrides.create(overrides), as_records)
 
 
-def sparse_reading(source: Any, **overrides: Any) -> Reading[sparse.csr_array]:
-    reading = table_reading(source, **overrides)
-    return Reading(reading.name, sparse.csr_array(reading.content.to_numpy()), reading.findings)
+def sparse_reading(source: Source, **overrides: Any) -> Reading[sparse.csr_array]:
+    name, choices, findings = name_of(source), Overrides.create(overrides), Findings()
+    with explained(name, findings):
+        content = _open(source, choices, findings)
+        if isinstance(content, Columns):
+            content = sparse.csr_array(as_table(content, choices, findings).to_numpy())
+        elif np.isinf(content.data).any():
+            entries = content.tocoo()
+            at = np.isinf(entries.data).argmax()
+            raise InputError(f"row {entries.row[at] + 1}, column {entries.col[at] + 1} holds infinity.")
+    findings.missing = int(np.isnan(content.data).sum())
+    return Reading(name, content, findings)
+
+
+def _content(reading: Reading[Content]) -> Content:
+    for doubt in reading.findings.doubts:
+        warnings.warn(f"{reading.name}: {doubt}", ReadingWarning, stacklevel=3)
+    return reading.content
+
+
+def _frame_reading(
+    source: Source, overrides: Overrides, shape: Callable[[Columns, Overrides, Findings], pd.DataFrame]
+) -> Reading[pd.DataFrame]:
+    name, findings = name_of(source), Findings()
+    with explained(name, findings):
+        content = _open(source, overrides, findings)
+        if not isinstance(content, Columns):
+            limits.check_shape(content.shape)
+            if not overrides.missing:
+                findings.notices.append(
+                    "Entries that this sparse matrix does not list were read as 0. If they are unknown, "
+                    "name 0 as a missing value."
+                )
+            content = from_array(content.toarray())
+        frame = shape(content, overrides, findings)
+    frame.attrs = {"not_data": dict(findings.not_data), "notices": list(findings.notices)}
+    return Reading(name, frame, findings)
+
+
+def _open(source: Source, overrides: Overrides, findings: Findings) -> Columns | sparse.csr_array:
+    data = load(source, findings)
+    if findings.format == "image":
+        raise InputError("it is an image, not a table.")
+    if findings.format in ARRAY_FORMATS:
+        matrix = load_matrix(data, overrides.sheet, findings)
+        if 0 in matrix.shape:
+            raise InputError("the array is empty.")
+        return matrix if sparse.issparse(matrix) else from_array(matrix)
+    if findings.format == "Parquet":
+        return parquet_columns(data)
+    if findings.format == "text":
+        grid = split(decode(data, overrides.encoding, findings), overrides, findings)
+    else:
+        grid = _sheet_grid(
+            parse_apart("spreadsheets", data, overrides.sheet, findings), overrides.skip_rows or 0
+        )
+    del data
+    return from_grid(grid, overrides, findings)
+
+
+def _sheet_grid(sheet: dict[str, Any], skip_rows: int) -> Grid:
+    stored, (top, left) = sheet["stored"], sheet["corner"]
+    others = pa.array(json.loads(sheet["text"].tobytes()), pa.string())
+    cells = pc.replace_with_mask(pa.array(stored.ravel()).cast(pa.string()), np.isnan(stored).ravel(), others)
+    height, width = stored.shape
+    start = max(0, skip_rows - top)
+    if start >= height:
+        raise InputError("it holds no rows of data below those skipped.")
+    rows = np.arange(start, height) + top + 1
+    return Grid(cells[start * width :], rows, np.full(len(rows), width), stored[start:], left + 1)

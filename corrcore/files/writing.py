@@ -1,24 +1,43 @@
-"""Tables as files that are safe to open in a spreadsheet."""
+"""Tables as files that are safe to open in a spreadsheet, and that read back as they were."""
 
+import re
 from typing import Any
 
 import pandas as pd
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+# Text that a spreadsheet would run as a formula, after any apostrophes that already guard it.
+_FORMULA = re.compile(r"'*(?:[\t\r]|\s*[-=+@＝＋－＠])")
 
 
 def csv_bytes(table: pd.DataFrame, *, index: bool = False) -> bytes:
     """UTF-8 CSV in which no label can run as a formula."""
+    columns = [column for _, column in table.items()]
+    names = [_flat(name) for name in table.columns]
     if index:
-        table = table.reset_index(allow_duplicates=True)
+        levels = range(table.index.nlevels)
+        columns = [pd.Series(table.index.get_level_values(level)) for level in levels] + columns
+        names = ["index" if name is None else name for name in table.index.names] + names
     safe = pd.DataFrame(
         {
-            place: column if pd.api.types.is_numeric_dtype(column) else column.map(_as_text)
-            for place, (_, column) in enumerate(table.items())
+            place: (column if column.dtype.kind in "biuf" else column.astype(object).map(_guarded)).array
+            for place, column in enumerate(columns)
         }
     )
-    return safe.to_csv(index=False, header=[_as_text(label) for label in table.columns]).encode()
+    # With both characters in the line ending, a label that holds either is quoted.
+    text = safe.to_csv(index=False, header=[_guarded(name) for name in names], lineterminator="\r\n")
+    # Without a byte-order mark, Excel assumes a legacy code page, and takes a leading "ID" for another format.
+    return text.encode("utf-8" if text.isascii() and not text.startswith("ID") else "utf-8-sig", "replace")
 
 
-def _as_text(value: Any) -> Any:
-    return f"'{value}" if isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_STARTS) else value
+def unguarded(cell: str) -> str:
+    """A label without the apostrophe that `csv_bytes` put before it."""
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
+def _flat(name: Any) -> Any:
+    return " ".join(map(str, name)).strip() if isinstance(name, tuple) else name
+
+
+def _guarded(value: Any) -> Any:
+    value = _flat(value)
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value

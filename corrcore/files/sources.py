@@ -1,0 +1,142 @@
+"""Getting a source's bytes, telling its format from them, and naming the file in every error."""
+
+import gzip
+import io
+import os
+import re
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any, TypeAlias
+
+from corrcore.errors import InputError
+from corrcore.files import limits
+from corrcore.files.reading import Findings, ReadingError
+
+Source: TypeAlias = str | os.PathLike[str] | bytes | IO[Any]
+
+_SIGNATURES = {
+    "NPY": rb"\x93NUMPY",
+    "ZIP": rb"PK(\x03\x04|\x05\x06)",
+    "XLS": rb"\xd0\xcf\x11\xe0|\x09[\x00\x02\x04\x08][\x04-\x10]\x00",  # a container, or bare Excel 2 to 4
+    "MAT v7.3": rb"MATLAB 7\.3 MAT|\x89HDF\r\n",
+    "MAT v5": rb"MATLAB 5\.0 MAT|.{124}(\x00\x01IM|\x01\x00MI)",
+    "Matrix Market": rb"(\xef\xbb\xbf)?\s*%%?(?i:MatrixMarket)",
+    "Parquet": rb"PAR1[\x00-\x1f]",
+    "image": rb"\x89PNG|\xff\xd8\xff|II[*+]\x00|MM\x00[*+]|BM.{4}\x00{4}|RIFF.{4}WEBP|GIF8[79]a"
+    rb"|P[1-6]\s*[\r\n](#[^\n]*\n|\s)*\d+\s+\d+\s|P[4-6] \d+ \d+\s",
+}
+_UNSUPPORTED = {
+    "a Python pickle, which is never opened because it can run code": rb"\x80[\x02-\x05]",
+    "a PDF document": rb"%PDF-",
+    "a web page or an XML document": rb"(\xef\xbb\xbf)?\s*<(?i:!doctype|html|\?xml|table)",
+    "JSON": rb'(\xef\xbb\xbf)?\s*(\{\s*"|\[\s*[\[{])',
+    "a HEIC or AVIF picture, or a video": rb"\x00.{3}ftyp",
+}
+
+
+def name_of(source: Source) -> str:
+    name = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
+    return Path(name).name if isinstance(name, str | os.PathLike) else "The file"
+
+
+@contextmanager
+def explained(name: str, findings: Findings) -> Iterator[None]:
+    """Whatever goes wrong inside leaves as a ReadingError that names the file."""
+    try:
+        yield
+    except InputError as error:
+        raise ReadingError(f"{name}: {error}", findings) from error
+    except Exception as error:  # parsers meet damage with errors of every type
+        raise ReadingError(f"{name}: {failure(error, findings)}", findings) from error
+
+
+def failure(error: BaseException, findings: Findings) -> str:
+    if isinstance(error, MemoryError):
+        return "reading it needs more memory than the limit allows. Save a part of it."
+    detail = " ".join(str(error).split())[:120] or type(error).__name__
+    return f"this {findings.format or 'packed'} file is damaged or cut off ({detail}). Save it again."
+
+
+def load(source: Source, findings: Findings) -> bytes:
+    """The content, unpacked if it is gzipped or alone in a ZIP archive. Sets `findings.format`."""
+    data = _bytes_of(source)
+    if data.startswith(b"\x1f\x8b"):
+        data = _unpack(gzip.GzipFile(fileobj=io.BytesIO(data)))
+    findings.format = _format_of(data)
+    if findings.format == "ZIP":
+        archive, findings.format = _open_archive(data)
+    if findings.format == "ZIP":
+        data = _only_file(archive)
+        findings.format = _format_of(data)
+    if findings.format == "ZIP":
+        findings.format = _open_archive(data)[1]
+    if findings.format == "ZIP":
+        raise InputError("it is an archive inside an archive. Unpack it first.")
+    return data
+
+
+def _bytes_of(source: Source) -> bytes:
+    if isinstance(source, str | os.PathLike):
+        try:
+            limits.check_bytes(os.stat(source).st_size)
+            with open(source, "rb") as file:
+                return _bytes_of(file)
+        except OSError as error:
+            raise InputError(f"it cannot be opened ({error.strerror}).") from error
+    if isinstance(source, bytes):
+        data = source
+    elif hasattr(source, "getvalue"):  # whole, however often it has been read
+        data = source.getvalue()
+    elif hasattr(source, "read"):
+        data = _read_to(source, limits.FILE_BYTES)
+    else:
+        raise InputError(f"give a path, bytes or a binary file object, not {type(source).__name__}.")
+    limits.check_bytes(len(data))
+    if not data:
+        raise InputError("it is empty.")
+    return data.encode() if isinstance(data, str) else data
+
+
+def _read_to(file: Any, limit: int) -> bytes:
+    """All of a stream, or just over `limit` bytes of it."""
+    content = io.BytesIO()
+    while content.tell() <= limit and (piece := file.read(limits.MEGABYTE)):
+        content.write(piece.encode() if isinstance(piece, str) else piece)
+    return content.getvalue()
+
+
+def _unpack(file: Any) -> bytes:
+    data = _read_to(file, limits.UNPACKED_BYTES)
+    limits.check_unpacked(len(data))
+    return data
+
+
+def _format_of(data: bytes) -> str:
+    start = data[:1024]
+    for name, signature in _SIGNATURES.items():
+        if re.match(signature, start, re.DOTALL):
+            return name
+    for what, signature in _UNSUPPORTED.items():
+        if re.match(signature, start, re.DOTALL):
+            raise InputError(f"it is {what}. Save a table as CSV, XLSX or NPY, and a picture as PNG or JPEG.")
+    return "text"
+
+
+def _open_archive(data: bytes) -> tuple[zipfile.ZipFile, str]:
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    limits.check_unpacked(sum(member.file_size for member in archive.infolist()))
+    names = archive.namelist()
+    if any(name.startswith("xl/") for name in names):
+        return archive, "XLSX"
+    if "content.xml" in names:
+        return archive, "ODS"
+    return archive, "NPZ" if any(name.endswith(".npy") for name in names) else "ZIP"
+
+
+def _only_file(archive: zipfile.ZipFile) -> bytes:
+    files = [name for name in archive.namelist() if not name.endswith("/") and "__MACOSX" not in name]
+    if len(files) != 1:
+        raise InputError(f"it is a ZIP archive of {len(files):,} files. Unpack it and choose among them.")
+    return _unpack(archive.open(files[0]))
