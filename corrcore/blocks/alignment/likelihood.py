@@ -1,0 +1,136 @@
+"""How much likelier two rows are as one thing than as two, for the pairs that are worth asking about."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from corrcore.arrays import Array
+from corrcore.blocks.alignment.beliefs import CHUNK, Beliefs
+
+PAIR_BUDGET = 6e6  # pairs times rank², unless that leaves a row too few neighbours
+FEWEST_NEIGHBOURS = 6
+MOST_COMPARISONS = 4e7  # beyond this, neighbours come from a k-d tree
+TREE_DIMENSIONS = 10
+CROWD = 400  # rows that stand for a block's population
+
+
+class Candidates(NamedTuple):
+    rows: Array
+    partners: Array
+    log_ratios: Array
+    shape: tuple[int, int]
+
+
+class SharedSpace(NamedTuple):
+    """Both sides' rows in white coordinates, of which the k-th pair has the k-th correlation."""
+
+    first: Array
+    second: Array
+    correlations: Array
+
+
+def shared_space(first: Beliefs, second: Beliefs) -> SharedSpace:
+    """The canonical correlations that the model expects between partners."""
+    roots, whites = [], []
+    for side in (first, second):
+        sample = side.precisions[:: max(1, len(side) // CROWD)]
+        identity = np.eye(sample.shape[1])
+        strengths, axes = np.linalg.eigh(identity - np.linalg.inv(sample + identity).mean(axis=0))
+        spreads = np.sqrt(strengths.clip(1e-9))
+        roots.append(axes * spreads)
+        whites.append(side.means @ axes / spreads)
+    left, correlations, right = np.linalg.svd(roots[0].T @ roots[1])
+    return SharedSpace(whites[0] @ left, whites[1] @ right.T, correlations.clip(max=1 - 1e-9))
+
+
+def candidates(first: Beliefs, second: Beliefs, space: SharedSpace, known: Array) -> Candidates:
+    """Near neighbours and their log likelihood ratios. A row with a `known` partner has no other."""
+    shape = (len(first), len(second))
+    count = max(FEWEST_NEIGHBOURS, int(PAIR_BUDGET / (sum(shape) * (len(space.correlations) + 2) ** 2)))
+    if 2 * count >= min(shape):
+        rows, partners = np.indices(shape).reshape(2, -1)
+    else:
+        stretch = np.sqrt(space.correlations / (1 - space.correlations**2))
+        points, others = space.first * stretch, space.second * stretch
+        forward = np.arange(shape[0])[:, None] * shape[1] + nearest(points, others, count)
+        backward = nearest(others, points, count) * shape[1] + np.arange(shape[1])[:, None]
+        codes = np.sort(np.concatenate([forward.ravel(), backward.ravel()]))
+        rows, partners = np.divmod(codes[np.diff(codes, prepend=-1) > 0], shape[1])
+    fixed = np.flatnonzero(known >= 0)
+    free = (known[rows] < 0) & ~np.isin(partners, known[fixed])
+    rows, partners = np.concatenate([rows[free], fixed]), np.concatenate([partners[free], known[fixed]])
+    return Candidates(rows, partners, log_ratios(first, second, rows, partners), shape)
+
+
+def nearest(points: Array, others: Array, count: int) -> Array:
+    """For each point, the indices of `count` of the nearest others, without a table of all distances."""
+    if len(points) * len(others) > MOST_COMPARISONS:
+        tree = KDTree(others[:, :TREE_DIMENSIONS])
+        return tree.query(points[:, :TREE_DIMENSIONS], count, eps=1)[1].reshape(len(points), count)
+    lengths, stride = (others**2).sum(axis=1) / 2, max(1, CHUNK // len(others))
+    parts = (points[start : start + stride] for start in range(0, len(points), stride))
+    return np.vstack(
+        [np.argpartition(lengths - part @ others.T, count - 1)[:, :count].copy() for part in parts]
+    )
+
+
+def log_ratios(first: Beliefs, second: Beliefs, rows: Array, partners: Array) -> Array:
+    """log p(row, partner) / (p(row) p(partner)), with each row's own uncertainty."""
+    sides = [_bordered(first), _bordered(second)]
+    alone = [_log_integrals(side.copy()) for side in sides]
+    stride = max(1, CHUNK // 8 // len(sides[0]) ** 2)
+    together = [
+        _log_integrals(
+            sides[0].take(rows[start : start + stride], axis=2)
+            + sides[1].take(partners[start : start + stride], axis=2)
+        )
+        for start in range(0, len(rows), stride)
+    ]
+    return np.concatenate(together) - alone[0][rows] - alone[1][partners]
+
+
+def _bordered(beliefs: Beliefs) -> Array:
+    """[precision | pull] for each row, with rows along the last axis so that the arithmetic runs along it."""
+    joined = np.concatenate([beliefs.precisions, beliefs.pulls[:, :, None]], axis=2)
+    return np.ascontiguousarray(joined.transpose(1, 2, 0))
+
+
+def _log_integrals(systems: Array) -> Array:
+    """log ∫ likelihood × prior, by Gaussian elimination of all the systems at once. Overwrites them."""
+    total = np.zeros(systems.shape[2])
+    for k in range(len(systems)):
+        pivot = 1 + systems[k, k].clip(0)
+        total += systems[k, -1] ** 2 / pivot - np.log(pivot)
+        for later in range(k + 1, len(systems)):
+            systems[later, later:] -= systems[k, later] / pivot * systems[k, later:]
+    return total / 2
+
+
+def crowding(points: Array, correlations: Array) -> Array:
+    """How much likelier each row is among its own block's other rows than under a Gaussian, as a log.
+
+    Clustered or skewed tables resemble each other even where they share no row. A pair earns credit
+    only for being closer than that.
+    """
+    crowd = np.unique(np.linspace(0, len(points) - 1, CROWD).astype(int))
+    if len(crowd) < 3:
+        return np.zeros(len(points))
+    ceilings = [ceiling for ceiling in (0.5, 0.75, 0.9, 0.97, 0.99, 0.998) if ceiling < correlations[0]]
+    widths = [np.minimum(correlations, ceiling) for ceiling in (*ceilings, 1)]
+    gains = [_log_density(points, crowd, crowd, width).sum() for width in widths]
+    if max(gains) <= 0:
+        return np.zeros(len(points))
+    parts = np.array_split(np.arange(len(points)), 1 + len(points) * CROWD // CHUNK)
+    return np.concatenate([_log_density(points, part, crowd, widths[np.argmax(gains)]) for part in parts])
+
+
+def _log_density(points: Array, rows: Array, crowd: Array, correlations: Array) -> Array:
+    spare = 1 - correlations**2
+    own, others = points[rows], points[crowd]
+    logs = own * (correlations / spare) @ others.T - np.log(spare).sum() / 2
+    logs -= (own**2 @ (correlations**2 / spare) / 2)[:, None] + others**2 @ (correlations**2 / spare) / 2
+    logs[rows[:, None] == crowd] = -np.inf
+    peaks = logs.max(axis=1)
+    spread = np.exp((logs - peaks[:, None]).clip(-40).astype(np.float32)).mean(axis=1)
+    return np.logaddexp(np.log(0.2), np.log(0.8 * spread) + peaks)  # a fifth stays Gaussian, for loners

@@ -1,0 +1,114 @@
+"""From a rough pairing to a verified one: refit the blocks jointly and pair again until nothing moves."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.random import Generator
+
+from corrcore.arrays import Array
+from corrcore.blocks.alignment.beliefs import Beliefs, fitted_beliefs, held_out_beliefs
+from corrcore.blocks.alignment.likelihood import candidates, crowding, shared_space
+from corrcore.blocks.alignment.pairing import Pairing, pair_up
+from corrcore.lowrank.factor_columns import Columns, ScaledTable
+from corrcore.lowrank.factor_model import FactorModel, Links, fit_steps
+
+FAINTEST_LINK = 0.03
+MARGIN = 8.0  # nats, for having searched
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """Block 0 and the blocks that have been matched with it."""
+
+    tables: tuple[ScaledTable, ...]
+    matches: Array  # a row for each table
+    model: FactorModel
+
+    @cached_property
+    def beliefs(self) -> Beliefs:
+        """What all the tables together say of each row of block 0."""
+        return self._pooled(held_out_beliefs)
+
+    @cached_property
+    def factors(self) -> Array:
+        """The factors of block 0's rows that go with the model's loadings."""
+        return self._pooled(fitted_beliefs).means
+
+    def _pooled(self, beliefs_of: Callable[[ScaledTable, Columns], Beliefs]) -> Beliefs:
+        total, *others = map(beliefs_of, self.tables, self.model.columns)
+        for other, partners in zip(others, self.matches[1:], strict=True):
+            total = total.joined(other, partners)
+        return total
+
+
+@dataclass(frozen=True, eq=False)
+class Alignment:
+    """A further block's pairing with a group, under a model of them all."""
+
+    model: FactorModel
+    pairing: Pairing
+    evidence: float  # log odds against the block being unrelated
+    sparse: bool  # whether only near neighbours were compared
+
+    @property
+    def clarity(self) -> float:
+        """The probability of a typical pair: 1 where no row has two likely partners."""
+        chances = self.pairing.chances
+        return float(chances @ chances / max(chances.sum(), 1))
+
+
+def refine(
+    group: Group, table: ScaledTable, pairing: Pairing, known: Array, rank: int, rng: Generator, rounds: int
+) -> Iterator[Alignment | None]:
+    """Expectation-maximisation over the matching. None is yielded between the rounds of a fit."""
+    tables, model, best = (*group.tables, table), None, -np.inf
+    for count in range(rounds):
+        links = links_of(group.matches, pairing, tables)
+        for model in fit_steps(tables, links, rng, start=model, rank=rank, most_steps=6 if count else 12):  # noqa: B007, B020
+            yield None
+        assert model is not None
+        hub = Group(group.tables, group.matches, model).beliefs
+        newcomer = held_out_beliefs(table, model.columns[-1])
+        yield None
+        space = shared_space(hub, newcomer)
+        pairs = candidates(hub, newcomer, space, known)
+        yield None
+        crowds = [crowding(points, space.correlations) for points in space[:2]]
+        logs = pairs.log_ratios - (crowds[0][pairs.rows] + crowds[1][pairs.partners]) / 2
+        previous, (pairing, odds) = pairing, pair_up(pairs._replace(log_ratios=logs), known)
+        evidence = odds - _price_of_fitting(space.correlations, pairing)
+        yield Alignment(model, pairing, evidence, len(logs) < np.prod(pairs.shape - np.sum(known >= 0)))
+        moved = np.mean(pairing.matches != previous.matches)
+        gain, best = evidence - best, max(best, evidence)
+        if count and (gain < 1 or (moved < 0.002 and gain < 0.05 * abs(evidence))):
+            return
+
+
+def _price_of_fitting(correlations: Array, pairing: Pairing) -> float:
+    """Occam's factor: the odds that unrelated blocks gain from a map chosen to make them agree.
+
+    In d shared dimensions a linear map can fit d + 1 pairs exactly, and its rotation is one of many.
+    """
+    information = -np.log1p(-(correlations**2)) / 2
+    shared = np.count_nonzero(information > 0.2)
+    angles = shared * (shared - 1) / 2 + shared * (len(correlations) - shared)
+    rotations = angles * max(0.3, np.log(pairing.chances.sum() + 1) / 2 - 1)
+    return float((shared + 1) * information.sum() + rotations + MARGIN)
+
+
+def links_of(matches: Array, pairing: Pairing, tables: Sequence[ScaledTable]) -> Links:
+    """Every likely pair as a thing of its own, weighted; what is left of each row stands alone."""
+    counts = [len(table.mask) for table in tables]
+    likely = pairing.chances > FAINTEST_LINK
+    rows = [np.vstack([matches[:, pairing.rows[likely]], pairing.partners[likely]])]
+    weights = [pairing.chances[likely]]
+    rows.append(np.vstack([matches, np.full(counts[0], -1)]))
+    weights.append(1 - np.bincount(pairing.rows[likely], weights[0], counts[0]))
+    for place, count in enumerate(counts[1:], 1):
+        linked, weight = np.hstack(rows)[place], np.concatenate(weights)
+        weights.append(1 - np.bincount(linked[linked >= 0], weight[linked >= 0], count))
+        rows.append(np.where(np.arange(len(counts))[:, None] == place, np.arange(count), -1))
+    weight = np.concatenate(weights)
+    return Links(np.hstack(rows)[:, weight > FAINTEST_LINK], weight[weight > FAINTEST_LINK])

@@ -1,0 +1,81 @@
+"""The search for the rotation that turns one point cloud into another, from many starts at once."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from corrcore.arrays import Array
+
+BATCH = 250_000  # kernel entries at a time, which stay in the processor's cache
+KEENNESS = 10.0  # how much likelier a point is to have a partner than not
+MOMENTUM = 0.6
+
+
+class Rotations(NamedTuple):
+    turns: Array  # points @ turns[k] lies near the targets
+    scores: Array  # higher is better
+
+
+def nearest_rotation(matrices: Array) -> Array:
+    """Procrustes: the nearest matrices with orthonormal columns, or rows where those are fewer."""
+    left, _, right = np.linalg.svd(matrices, full_matrices=False)
+    return left @ right
+
+
+def anneal(points: Array, targets: Array, turns: Array, sharpnesses: Array) -> Rotations:
+    """Alternate a soft matching with Procrustes, once for each sharpness. The best come first.
+
+    Both clouds are white, and `points` has at least as many dimensions as `targets`.
+    """
+    batches = np.array_split(turns, min(len(turns), 1 + len(turns) * len(points) * len(targets) // BATCH))
+    points, targets = points.astype(np.float32), targets.astype(np.float32)
+    found = [_anneal_batch(points, targets, batch.astype(np.float32), sharpnesses) for batch in batches]
+    turns, scores = (np.concatenate(parts) for parts in zip(*found, strict=True))
+    order = np.argsort(-scores, kind="stable")
+    return Rotations(turns[order], scores[order])
+
+
+def _anneal_batch(points: Array, targets: Array, turns: Array, sharpnesses: Array) -> Rotations:
+    v = np.ones((len(turns), len(targets), 1), np.float32)
+    for sharpness in sharpnesses:
+        kernel = _kernel(points @ turns, targets, sharpness)
+        u, v = _balance(kernel, v, 2)
+        pulled = (points * u).transpose(0, 2, 1) @ (kernel @ (targets * v))
+        # Most of the pull only confirms the present rotation; without some of that, steps are longer.
+        inertia = np.linalg.svd(pulled, compute_uv=False)[:, -1, None, None]
+        turns = nearest_rotation(pulled - MOMENTUM * inertia * turns)
+    return Rotations(turns, (u - np.log(u)).sum(axis=(1, 2)) + (v - np.log(v)).sum(axis=(1, 2)))
+
+
+def soft_matching(points: Array, targets: Array, sharpness: float) -> Array:
+    kernel = _kernel(points[None].astype(np.float32), targets.astype(np.float32), sharpness)
+    u, v = _balance(kernel, np.ones((1, len(targets), 1), np.float32), 30)
+    return (u * kernel * v.transpose(0, 2, 1))[0].astype(float)
+
+
+def _kernel(points: Array, targets: Array, sharpness: float) -> Array:
+    """Likelihood ratios for Gaussian partners whose mutual information is `sharpness` nats."""
+    spare = max(float(np.exp(-2 * sharpness / targets.shape[1])), 1e-4)
+    correlation = (1 - spare) ** 0.5
+    level = float(
+        np.log(KEENNESS / max(points.shape[1], len(targets))) - targets.shape[1] / 2 * np.log(spare)
+    )
+    own, other = (-(1 - spare) / (2 * spare) * (x**2).sum(axis=-1, keepdims=True) for x in (points, targets))
+    left = np.concatenate([points * (correlation / spare), own + level, np.ones_like(own)], axis=2)
+    logs = left @ np.hstack([targets, np.ones_like(other), other]).T
+    return np.exp(logs.clip(-25, 25, out=logs), out=logs)
+
+
+def _balance(kernel: Array, v: Array, rounds: int) -> tuple[Array, Array]:
+    for _ in range(rounds):
+        u = 1 / (1 + kernel @ v)
+        v = 1 / (1 + kernel.transpose(0, 2, 1) @ u)
+    return u, v
+
+
+def distinct(found: Rotations, most: int) -> Rotations:
+    """The best rotations that are not copies of a better one."""
+    flat = found.turns.reshape(len(found.turns), -1)
+    apart = found.turns.shape[2] - flat @ flat.T > 0.15
+    kept = np.flatnonzero(np.tril(~apart, -1).sum(axis=1) == 0)[:most]
+    return Rotations(found.turns[kept], found.scores[kept])

@@ -1,0 +1,78 @@
+"""A block's rows as white point clouds, which are the same for every block up to a rotation."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from corrcore.arrays import Array
+from corrcore.blocks.alignment.refinement import Group
+
+MOST_POINTS = 160  # of the shorter block, in a search
+MOST_PAIRS = 90_000
+MOST_COMPONENTS = 12
+
+
+class Cloud(NamedTuple):
+    points: Array  # white, with the axis that explains most first
+    loadings: Array  # the table's scaled values are about points @ loadings
+
+
+class View(NamedTuple):
+    """Two clouds to be turned into each other, and the rows of each that a search looks at."""
+
+    clouds: tuple[Cloud, Cloud]
+    rows: tuple[Array, Array]
+
+    @classmethod
+    def of(cls, first: Cloud, second: Cloud) -> "View":
+        """The outermost points are the same things in both clouds, and the easiest to tell apart."""
+        counts = len(first.points), len(second.points)
+        share = min(1, MOST_POINTS / min(counts), np.sqrt(MOST_PAIRS / (counts[0] * counts[1])))
+        outermost = [np.argsort(-(cloud.points**2).sum(axis=1), kind="stable") for cloud in (first, second)]
+        one, other = (np.sort(order[: int(np.ceil(share * len(order)))]) for order in outermost)
+        return cls((first, second), (one, other))
+
+    def points(self, side: int) -> Array:
+        points = self.clouds[side].points[self.rows[side]]
+        return points / (np.sqrt(np.mean(points**2)) or 1)
+
+
+def views(first: Group, second: Group) -> list[View]:
+    """The fitted factors, then leading principal components, for tables that are not quite low-rank."""
+    factors = [_factor_cloud(group) for group in (first, second)]
+    found = [View.of(*factors)]
+    ranks = [cloud.points.shape[1] for cloud in factors]
+    components = [_component_cloud(group) for group in (first, second)]
+    most = min(cloud.points.shape[1] for cloud in components)
+    narrow = min(cloud.loadings.shape[1] for cloud in components) <= MOST_COMPONENTS
+    for size in dict.fromkeys([*([most] if narrow else []), min(ranks), 3, 5, 2]):
+        if size <= most and (narrow or size < max(ranks)):
+            found.append(View.of(*(Cloud(c.points[:, :size], c.loadings[:size]) for c in components)))
+    return found
+
+
+def _factor_cloud(group: Group) -> Cloud:
+    loadings = np.vstack([columns.means[:, :-1] for columns in group.model.columns]).T
+    return _whitened(group.beliefs.means, loadings)
+
+
+def _component_cloud(group: Group) -> Cloud:
+    """Principal components of the tables themselves, with their gaps filled from the fit."""
+    if sum(table.mask.shape[1] for table in group.tables) > 4 * MOST_COMPONENTS:
+        return _factor_cloud(group)
+    parts = []
+    for table, columns, rows in zip(group.tables, group.model.columns, group.matches, strict=True):
+        fitted = group.beliefs.means @ columns.means[:, :-1].T + columns.means[:, -1]
+        parts.append(np.where((table.mask[rows] > 0) & (rows >= 0)[:, None], table.values[rows], fitted))
+    filled = np.hstack(parts)
+    return _whitened(filled, np.eye(filled.shape[1]))
+
+
+def _whitened(scores: Array, loadings: Array) -> Cloud:
+    """The principal components of scores @ loadings."""
+    scores = scores - scores.mean(axis=0)
+    variances, axes = np.linalg.eigh(scores.T @ scores / len(scores))
+    kept = variances >= 1e-9 * variances[-1]
+    spreads = np.sqrt(variances[kept].clip(1e-30))
+    turn, strengths, right = np.linalg.svd((axes[:, kept] * spreads).T @ loadings, full_matrices=False)
+    return Cloud(scores @ (axes[:, kept] / spreads @ turn), strengths[:, None] * right)

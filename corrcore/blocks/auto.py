@@ -1,0 +1,51 @@
+"""`auto`: fit each block alone, turn the clouds of their rows into each other, then pair the rows."""
+
+from collections import deque
+from collections.abc import Iterator
+
+from numpy.random import Generator
+
+from corrcore.arrays import Array
+from corrcore.blocks.alignment.answer import best_matches
+from corrcore.blocks.alignment.matcher import Matcher, Progress
+from corrcore.blocks.alignment.narrator import Narrator
+from corrcore.blocks.problem import BlocksStep, ShuffledBlocks
+from corrcore.running.family import Method
+from corrcore.running.options import RunOptions
+
+WAVES = 8
+
+
+def steps(problem: ShuffledBlocks, options: RunOptions, rng: Generator) -> Iterator[BlocksStep]:
+    matcher = Matcher(problem, rng)
+    narrator = Narrator(matcher)
+    yield from narrator.follow(align(matcher))
+    yield from narrator.follow(matcher.fit_related(best_matches(matcher)))
+    yield narrator.conclusion()
+
+
+def align(matcher: Matcher) -> Iterator[Progress]:
+    """Search in waves until every block is settled. Blocks that are matched help to match the rest."""
+    yield from matcher.fit_each()
+    for wave in range(WAVES):
+        for place, findings in matcher.findings.items():
+            if not findings.settled:
+                yield from matcher.search(place, wave)
+    yield from matcher.reconsider()
+
+
+def aligned_matches(problem: ShuffledBlocks, rng: Generator) -> Array:
+    """The matches that `auto` finds, for another method to start from."""
+    matcher = Matcher(problem, rng)
+    deque(align(matcher), maxlen=0)
+    return best_matches(matcher)
+
+
+METHOD = Method(
+    name="auto",
+    summary="Fits each block alone, turns their point clouds into each other, and says how sure it is.",
+    options=RunOptions,
+    steps=steps,
+    rule=r"X_\ell \approx Z_\ell W_\ell \qquad Q \gets \arg\min_{Q^\top Q = I} \min_P \|Z_0 - P Z_\ell Q\|"
+    r"\qquad P \gets \mathrm{Sinkhorn}\Big(\frac{p(a_i,\, b_j)}{p(a_i)\, p(b_j)}\Big)",
+)

@@ -1,0 +1,176 @@
+"""One table's part of the factor model: its scaling, and the loadings and noise of its columns."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from corrcore.arrays import Array
+
+LEAST_NOISE = 1e-7  # as a share of a column's variance
+COMMON_SPREAD = 0.5  # columns whose log spreads differ by less are taken to share a unit
+DOUBTING_COLUMNS = 10  # imagined columns without loadings, which keep a narrow table's prior near zero
+
+
+@dataclass(frozen=True, eq=False)
+class ScaledTable:
+    """data = centres + units × values, wherever mask is 1. Constant columns say nothing and are masked."""
+
+    values: Array
+    mask: Array
+    centres: Array
+    units: Array
+
+    @classmethod
+    def of(cls, data: Array) -> "ScaledTable":
+        observed = ~np.isnan(data)
+        counts = observed.sum(axis=0)
+        values = np.where(observed, data, 0.0)
+        centres = values.sum(axis=0) / counts.clip(1)
+        values -= observed * centres
+        largest = np.abs(values).max(axis=0)
+        varying = largest > 1e-12 * np.abs(centres)
+        values /= np.where(varying, largest, np.inf)  # squares of the data itself could overflow
+        spreads = largest * np.sqrt(np.einsum("ij,ij->j", values, values) / (counts - 1).clip(1))
+        units = np.where(varying, spreads, 0.0)
+        if varying.sum() >= 8:
+            logs, weights = np.log(spreads[varying]), counts[varying]
+            typical = np.average(logs, weights=weights)
+            if np.average((logs - typical) ** 2, weights=weights) < COMMON_SPREAD**2:
+                varying |= counts < min(10, len(data) / 4)  # a few equal values do not make a constant
+                units = varying * np.exp(typical)
+                centres[counts == 0] = centres[counts > 0].mean()
+        values *= largest / np.where(varying, units, np.inf)
+        return cls(values, (observed & varying).astype(float), centres, units)
+
+    def take(self, rows: Array | slice) -> "ScaledTable":
+        return replace(self, values=self.values[rows], mask=self.mask[rows])
+
+
+class Moments(NamedTuple):
+    """Weighted sums, for each row, of its factors and of their products. The last factor is 1."""
+
+    first: Array
+    second: Array  # flattened
+
+
+@dataclass(frozen=True, eq=False)
+class Columns:
+    means: Array  # each column's loadings, then its offset
+    covariances: Array
+    noise: Array  # variances
+    row_freedom: float  # rows' noise levels vary as in Student's t with these degrees of freedom
+    # The rows that were fitted, how much each counted, its factors and its noise level's reciprocal.
+    rows: Array
+    row_weights: Array
+    row_factors: Array
+    row_precisions: Array
+
+    @property
+    def squares(self) -> Array:
+        """The expected outer product of each column's loadings, flattened."""
+        products = self.covariances + self.means[:, :, None] * self.means[:, None, :]
+        return products.reshape(len(products), -1)
+
+    def turned(self, change: Array) -> "Columns":
+        """The same columns for new factors, where the old ones are `change` times the new."""
+        return replace(self, means=self.means @ change, covariances=change.T @ self.covariances @ change)
+
+    def for_rows(self, rows: Array) -> "Columns":
+        """Ready to be refitted on `rows`, keeping the noise levels of those that it has met."""
+        places = np.searchsorted(self.rows, rows).clip(max=len(self.rows) - 1)
+        precisions = np.where(self.rows[places] == rows, self.row_precisions[places], 1.0)
+        return replace(self, rows=rows, row_precisions=precisions)
+
+
+def first_columns(table: ScaledTable, moments: Moments, rows: Array) -> Columns:
+    """A start with little noise, since a start with much would switch off weak factors for good."""
+    width, size = table.mask.shape[1], moments.first.shape[1]
+    covariances = np.tile(np.eye(size) / size, (width, 1, 1))
+    ones = np.ones(len(rows))
+    vague = Columns(np.zeros((width, size)), covariances, np.full(width, 0.1), 1e3, rows, ones, ones, ones)
+    return replace(refit(table, vague, moments), noise=np.full(width, 0.02), row_precisions=ones)
+
+
+def row_messages(table: ScaledTable, columns: Columns) -> tuple[Array, Array]:
+    """What each row's entries say of its factors: a precision, and that precision times a mean."""
+    size = columns.means.shape[1]
+    weighted = table.mask @ (columns.squares / columns.noise[:, None]) * columns.row_precisions[:, None]
+    precision = weighted.reshape(-1, size, size)
+    pull = table.values @ (columns.means / columns.noise[:, None]) * columns.row_precisions[:, None]
+    return precision[:, :-1, :-1], pull[:, :-1] - precision[:, :-1, -1]
+
+
+def refit(table: ScaledTable, columns: Columns, moments: Moments) -> Columns:
+    """A Bayesian regression of each column on the factors, then the noise of columns and rows."""
+    size = columns.means.shape[1]
+    weights, levels = moments.first[:, -1], columns.row_precisions
+    counts = weights @ table.mask
+    prior_means, prior_precision = _prior(table, columns, counts > 0)
+    grams = table.mask.T @ (moments.second * levels[:, None])
+    crosses = table.values.T @ (moments.first * levels[:, None])
+    covariances = np.linalg.inv(
+        grams.reshape(-1, size, size) / columns.noise[:, None, None] + prior_precision
+    )
+    pulls = crosses / columns.noise[:, None] + prior_means @ prior_precision
+    fitted = replace(columns, means=np.einsum("cij,cj->ci", covariances, pulls), covariances=covariances)
+
+    # The expected squared error is the residual's square plus what fitting has hidden of the noise.
+    factors, squares = moments.first / weights[:, None], fitted.squares
+    predicted = factors @ fitted.means.T * table.mask
+    residuals = (table.values - predicted) ** 2
+    predicted **= 2
+    hidden = np.einsum("ck,ck->c", grams, squares) - (weights * levels) @ predicted
+    noise, _ = pooled_variances((weights * levels) @ residuals, counts, hidden / columns.noise)
+    noise = np.sqrt(noise * columns.noise).clip(LEAST_NOISE)  # a full step can oscillate
+
+    hidden = np.einsum("nk,nk->n", moments.second, table.mask @ (squares / noise[:, None])) / weights
+    hidden -= predicted @ (1 / noise)
+    variances, freedom = pooled_variances(residuals @ (1 / noise), table.mask.sum(axis=1), hidden * levels, 4)
+    variances = variances.clip(1e-9)
+    return replace(
+        fitted,
+        noise=noise,
+        row_freedom=freedom,
+        row_weights=weights,
+        row_factors=factors,
+        row_precisions=1 / (variances * np.mean(1 / variances)),
+    )
+
+
+def pooled_variances(squares: Array, counts: Array, spent: Array, least: float = 2) -> tuple[Array, float]:
+    """Variances from sums of squares, drawn together as far as chance explains their differences.
+
+    `spent` of each sum's `counts` degrees of freedom went on fitting. The second result is the
+    strength of the pooling, in degrees of freedom, and is at least `least`.
+    """
+    freedom = np.maximum(counts - spent, 0.05 * counts)
+    pooled = squares.sum() / freedom.sum() if squares.any() else LEAST_NOISE
+    telling = freedom > 2
+    strength = 20.0
+    if telling.sum() > 1:
+        degrees = freedom[telling]
+        logs = np.log(squares[telling] / degrees + 1e-6 * pooled) + 1 / degrees
+        excess = np.var(logs, ddof=1) - np.mean(2 / (degrees - 1))
+        strength = float(np.clip(2 / max(excess, 1e-9), least, 200))
+        # The more the variances differ, the less their mean says of a typical one.
+        pooled *= (np.exp(logs.mean()) / pooled) ** min(1, 2 / strength)
+    return (squares + strength * pooled) / (freedom + strength), strength
+
+
+def _prior(table: ScaledTable, columns: Columns, live: Array) -> tuple[Array, Array]:
+    """The Gaussian that the columns' loadings and offsets appear to be drawn from."""
+    size, count = columns.means.shape[1], np.count_nonzero(live)
+    means = np.zeros_like(columns.means)
+    if count == 0:
+        return means, np.eye(size)
+    means[:, :-1] = typical = columns.means[live, :-1].sum(axis=0) / (count + DOUBTING_COLUMNS)
+    if count >= 8 and np.ptp(table.units[live]) == 0:  # in one unit, offsets can be compared too
+        shifts = (table.centres - table.centres[live].mean()) / table.units[live][0]
+        means[:, -1] = np.mean(columns.means[live, -1]) - shifts
+    departures = (columns.means - means)[live]
+    scatter = departures.T @ departures + columns.covariances[live].sum(axis=0)
+    scatter[:-1, :-1] += DOUBTING_COLUMNS * np.outer(typical, typical)
+    scatter[-1, :-1] = scatter[:-1, -1] = 0
+    scatter[-1, -1] += 1
+    return means, np.linalg.inv(scatter / count + LEAST_NOISE * np.eye(size))
