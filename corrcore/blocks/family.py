@@ -1,6 +1,17 @@
 """Everything that the driver and the app need to know about blocks."""
 
-from corrcore.blocks import examples, m3o, metrics, presets, report
+from corrcore.blocks import (
+    alternating,
+    auto,
+    examples,
+    independent,
+    m3o,
+    metrics,
+    mus,
+    oracle,
+    presets,
+    report,
+)
 from corrcore.blocks.problem import BlocksResult, BlocksStep, BlocksTruth, ShuffledBlocks
 from corrcore.running.family import Family
 
@@ -10,7 +21,7 @@ FAMILY = Family(
     step_type=BlocksStep,
     result_type=BlocksResult,
     truth_type=BlocksTruth,
-    methods=(m3o.METHOD,),
+    methods=(auto.METHOD, m3o.METHOD, alternating.METHOD, mus.METHOD, independent.METHOD),
     examples=examples.EXAMPLES,
     presets=presets.PRESETS,
     metrics=metrics.METRICS,
@@ -18,4 +29,6 @@ FAMILY = Family(
     hold_out=metrics.hold_out,
     outcome=report.outcome,
     downloads=report.downloads,
+    tables=report.tables,
+    oracle=oracle.oracle,
 )

@@ -1,55 +1,81 @@
-"""The figures of the Matrices page, as functions of a result or a snapshot."""
+"""The panels of the Matrices page, as functions of a result or a snapshot."""
 
-from typing import TypeAlias
-
-import numpy as np
 from plotly.graph_objects import Figure
 
-from corrcore.blocks.problem import BlocksStep, BlocksTruth, ShuffledBlocks, side_by_side
-from corrcore.drawing.curves import curves, objective
+from corrcore.blocks.cloud_figures import clouds
+from corrcore.blocks.matching_figures import BlocksRun, block_choice, confidence, plan
+from corrcore.blocks.matrix_figures import matrices, recovered, residuals, singular_values
+from corrcore.blocks.problem import BlocksTruth
+from corrcore.drawing.curves import change_marks, curve, curves, objective
 from corrcore.drawing.panels import Panel, with_truth, without_truth
-from corrcore.drawing.style import SIGNED_SCALE, WEIGHT_SCALE, axis, figure, placeholder
-from corrcore.running.results import Snapshot
-
-BlocksRun: TypeAlias = Snapshot[ShuffledBlocks, BlocksStep]
+from corrcore.drawing.style import BLUE, RED, axis, figure
 
 
-def plan(run: BlocksRun, truth: BlocksTruth | None = None) -> Figure:
-    """The soft matching, ordered so that the right answer is a diagonal."""
-    if run.step is None:
-        return placeholder("Press Run")
-    order = (truth or run.step).matches[1]
-    weights = run.step.plans[0][:, order].astype(np.float32)
-    heatmap = {"type": "heatmap", "z": weights, "colorscale": WEIGHT_SCALE, "zmin": 0, "showscale": False}
-    return figure([heatmap], xaxis=axis("Block 1"), yaxis=axis("Block 0", autorange="reversed"))
-
-
-def recovered(run: BlocksRun, truth: BlocksTruth | None = None) -> Figure:
-    problem = run.problem
-    as_given = np.tile(np.arange(problem.rows), (len(problem.blocks), 1))
-    matrix = run.step.fitted() if run.step else side_by_side(problem.blocks, as_given)
-    heatmap = {
-        "type": "heatmap",
-        "z": matrix.astype(np.float32),
-        "colorscale": SIGNED_SCALE,
-        "showscale": False,
-    }
-    return figure([heatmap], xaxis=axis("Column"), yaxis=axis("Row", autorange="reversed"))
+def progress(run: BlocksRun, truth: BlocksTruth | None = None) -> Figure:
+    """The objective and, where the answer is known, the wrong rows on an axis of their own."""
+    if run.step is None or "wrong_matches" not in run.history:
+        return objective(run)
+    traces = [
+        curve(run.history, "objective", "Objective") | {"line": {"color": BLUE, "width": 3}},
+        curve(run.history, "wrong_matches", "Wrong rows")
+        | {"line": {"color": RED, "width": 2, "dash": "dot"}, "yaxis": "y2"},
+    ]
+    wrong = axis("Wrong rows", overlaying="y", side="right", showgrid=False, tickmode="auto", color=RED)
+    return figure(
+        traces,
+        xaxis=axis("Step", rangemode="tozero"),
+        yaxis=axis("Objective", rangemode="tozero", color=BLUE),
+        yaxis2=wrong | {"range": [-0.02 * run.problem.rows, 1.05 * run.problem.rows]},
+        showlegend=False,
+        **change_marks(run),
+    )
 
 
 def wrong_matches(run: BlocksRun, truth: BlocksTruth | None = None) -> Figure:
-    return curves(run, {"wrong_matches": "Wrong rows"}, "Rows")
+    """The wrong rows per block at each step."""
+    return curves(run, {"wrong_matches": "Wrong rows"}, "Rows per block")
 
 
 def schedule(run: BlocksRun, truth: BlocksTruth | None = None) -> Figure:
-    return curves(run, {"epsilon": "ε", "step_size": "Step ρ"}, "", log=True)
+    """ε, the step size and λ at each step."""
+    return curves(run, {"epsilon": "ε", "step_size": "Step ρ", "lam": "λ"}, "Value", log=True)
+
+
+def rank(run: BlocksRun, truth: BlocksTruth | None = None) -> Figure:
+    """The rank of the fit at each step."""
+    return curves(run, {"rank": "Rank"}, "Rank")
+
+
+def _is_auto(run: BlocksRun, truth: BlocksTruth | None) -> bool:
+    return run.method == "auto"
+
+
+def _is_m3o(run: BlocksRun, truth: BlocksTruth | None) -> bool:
+    return run.method == "m3o"
+
+
+def _is_not_auto(run: BlocksRun, truth: BlocksTruth | None) -> bool:
+    return run.method != "auto"
+
+
+def _is_baseline(run: BlocksRun, truth: BlocksTruth | None) -> bool:
+    return run.method not in ("auto", "m3o")
 
 
 PANELS = (
-    Panel("plan", "The matching", plan, columns=5, rows=2),
-    Panel("recovered", "Recovered matrix", recovered, columns=4),
-    Panel("objective", "Objective", objective, columns=3),
-    Panel("wrong_matches", "Wrong matches", wrong_matches, columns=4, shown=with_truth),
-    Panel("fit", "Objective", objective, columns=4, shown=without_truth),
-    Panel("schedule", "ε and the step size", schedule, columns=3),
+    Panel("clouds", "The rows as two point clouds", clouds, rows=2, shown=_is_auto),
+    Panel("plan", "The matching", plan, rows=2, choices=block_choice),
+    Panel("recovered", "The matrix", recovered, shown=_is_auto),
+    Panel("matrices", "The matrix", matrices, columns=8, shown=_is_not_auto),
+    Panel("progress", "Progress", progress),
+    Panel("schedule", "ε, the step size and λ", schedule, shown=_is_m3o),
+    Panel("spectrum", "Singular values", singular_values, shown=_is_baseline),
+    Panel("large_matrices", "The matrix", matrices, tab="Matrices", columns=8, rows=2),
+    Panel("singular_values", "Singular values", singular_values, tab="Matrices"),
+    Panel("rank", "Rank of the fit", rank, tab="Matrices"),
+    Panel("confidence", "How sure each match is", confidence, tab="Checks", rows=2),
+    Panel("residuals", "Residuals", residuals, tab="Checks", rows=2),
+    Panel("objective", "Objective", objective, tab="Checks"),
+    Panel("wrong_matches", "Wrong matches", wrong_matches, tab="Checks", shown=with_truth),
+    Panel("fit_rank", "Rank of the fit", rank, tab="Checks", shown=without_truth),
 )

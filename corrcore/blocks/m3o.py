@@ -1,90 +1,82 @@
 """M3O: matrix recovery by min-max optimisation ("Low-rank Matrix Recovery with Unknown Correspondence")."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from itertools import count
 
 import numpy as np
 from numpy.random import Generator
 
 from corrcore.arrays import Array
+from corrcore.blocks.auto import aligned_matches
+from corrcore.blocks.confidence import assess
+from corrcore.blocks.m3o_options import M3OOptions
+from corrcore.blocks.m3o_schedules import Cooling, Prox
+from corrcore.blocks.pairing import pairings, size_refusal
 from corrcore.blocks.problem import BlocksStep, ShuffledBlocks
-from corrcore.blocks.scaling import PAPER_NORM, PAPER_ROWS, Scaled
-from corrcore.lowrank.thresholding import shrink
+from corrcore.blocks.scaling import PAPER_NORM, Scaled
 from corrcore.running.family import Method
-from corrcore.running.options import RunOptions, option
-from corrcore.running.schedule import Decaying, Plateau
-from corrcore.transport.sinkhorn import Transport, sinkhorn
+from corrcore.transport.step_size import step_size
 
-LOWEST_EPSILON = 5e-4
-
-
-@dataclass
-class M3OOptions(RunOptions):
-    epsilon: float = option(
-        0.1, "how soft the matching is", symbol="ε", low=1e-4, high=10, log=True, live=True
-    )
-    lam: float = option(0.55, "how low the rank is held", symbol="λ", low=1e-3, high=5, log=True, live=True)
-    omega: float = option(3.0, "how wary the step is", symbol="ω", low=0, high=10, live=True)
-    threshold: str = option("hard", "how singular values are cut", choices=("hard", "soft"), advanced=True)
-    epsilon_decay: float = option(0.9, "1 keeps ε constant", low=0.1, high=1, live=True, advanced=True)
-    patience: int = option(20, "steps without gain before ε falls", low=1, high=500, live=True, advanced=True)
-    step_floor: float = option(0.5, "the smallest step", low=0.001, high=1, live=True, advanced=True)
+ALIGNED_STEPS = 60  # for which an aligned start is held, while the fit catches up with it
 
 
 def steps(problem: ShuffledBlocks, options: M3OOptions, rng: Generator) -> Iterator[BlocksStep]:
-    """Alternate a soft matching with a proximal gradient step on the completed matrix."""
-    data = Scaled(problem)
+    """Alternate a soft matching with a proximal gradient step on the completed matrix (Algorithm 1)."""
+    data, pairs = Scaled(problem, balanced=options.balance), pairings(problem)
+    cooling, prox = Cooling(options), Prox(data, options)
     shape = (problem.rows, len(data.units))
-    estimate = rng.standard_normal(shape) * PAPER_NORM / np.sqrt(np.prod(shape))
-    epsilon, plateau = Decaying(options.epsilon), Plateau()
-    transports: list[Transport | None] = [None] * len(problem.blocks)
-    fit, previous = None, None
-    while True:
-        if epsilon.follow(options.epsilon):
-            plateau.restart()
-        residual = data.masks[0] * estimate[:, problem.columns[0]] - data.filled[0]
-        objective, gradient, plans = np.sum(residual**2), [residual], []
-        for place, columns in enumerate(problem.columns[1:], 1):
-            cost = data.pairing_cost(place, estimate[:, columns])
-            softness = epsilon.value * PAPER_ROWS / problem.rows
-            transports[place] = found = sinkhorn(
-                cost, softness, tolerance=1e-3, warm=transports[place], max_iterations=30
-            )
-            objective += np.vdot(cost, found.plan)
-            gradient.append(
-                estimate[:, columns] * (found.plan @ data.masks[place]) - found.plan @ data.filled[place]
-            )
-            plans.append(found.plan)
-        size = max(options.step_floor, step_size(plans, previous or plans, options.omega))
-        fit = shrink(
-            estimate - size * np.hstack(gradient), options.lam, hard=options.threshold == "hard", warm=fit
-        )
-        estimate, previous = fit.matrix, plans
-        values = {"epsilon": epsilon.value, "lam": options.lam, "step_size": size, "rank": len(fit.values)}
-        finished = False
-        if plateau.reached(objective, options.patience):
-            finished = not epsilon.decay(options.epsilon_decay, LOWEST_EPSILON)
-            plateau.restart()
+    if options.start == "aligned":
+        plans = [
+            pairing.plan_of(rows)
+            for pairing, rows in zip(pairs, aligned_matches(problem, rng)[1:], strict=True)
+        ]
+        estimate, held = np.zeros(shape), ALIGNED_STEPS
+    else:
+        plans, held = [], 0
+        estimate = rng.standard_normal(shape) * PAPER_NORM / np.sqrt(np.prod(shape))
+
+    for taken in count():
+        epsilon, previous = cooling.epsilon(), plans
+        if taken >= held:
+            plans = [
+                pairing.soft(
+                    data.pairing_cost(place, estimate[:, problem.columns[place]]),
+                    epsilon * data.epsilon_units[place],
+                )
+                for place, pairing in enumerate(pairs, 1)
+            ]
+        misfit, gradient = misfit_and_gradient(data, estimate, plans)
+        objective = misfit + prox.penalty()
+        trust = step_size(plans, previous or plans, options.omega)
+        size = options.constant_step or options.step_floor + (1 - options.step_floor) * trust
+        fit = prox(estimate - size * gradient, size)
+        estimate = fit.matrix
         yield data.step(
-            fit, objective=float(objective), values=values, plans=tuple(plans), converged=finished
+            fit,
+            objective=objective,
+            values={"epsilon": epsilon, "lam": prox.lam, "step_size": size, "rank": len(fit.values)},
+            plans=tuple(plan.astype(np.float32) for plan in plans),
+            converged=cooling.finished(objective, plans, waiting=taken < held or not prox.settled),
         )
 
 
-def step_size(plans: list[Array], previous: list[Array], omega: float) -> float:
-    """(1 − δ)(1 − c)^ω: small while the plans still move (δ) or are far from permutations (c)."""
-    moved = np.mean(
-        [np.sum((new - old) ** 2) / (2 * len(new)) for new, old in zip(plans, previous, strict=True)]
-    )
-    softness = np.mean([np.abs(1 - plan.max(axis=1)).mean() for plan in plans])
-    return float((1 - moved) * (1 - softness) ** omega)
+def misfit_and_gradient(data: Scaled, estimate: Array, plans: list[Array]) -> tuple[float, Array]:
+    """F = ‖A − M_A‖² + Σ ⟨C(M_B), P⟩ over the observed entries, and half its gradient in M."""
+    weights = np.hstack([data.masks[0], *map(np.matmul, plans, data.masks[1:])])
+    targets = np.hstack([data.filled[0], *map(np.matmul, plans, data.filled[1:])])
+    energy = data.energies[0].sum() + sum(part.sum() for part in map(np.matmul, plans, data.energies[1:]))
+    gradient = weights * estimate - targets
+    return float(np.vdot(estimate, gradient - targets) + energy), gradient
 
 
 METHOD = Method(
     name="m3o",
-    summary="Alternates a soft matching with a low-rank step while ε falls. It depends on a lucky start.",
+    summary="Alternates a soft matching with a low-rank step while ε falls. From a random start it needs luck.",
     options=M3OOptions,
     steps=steps,
-    rule=r"P \gets \mathrm{Sinkhorn}\big(C(M),\ \varepsilon{=}<<epsilon>>\big) \qquad"
-    r"\rho \gets (1-\delta)(1-c)^{<<omega>>} \to <<step_size>> \qquad"
+    rule=r"P \gets \mathrm{Sinkhorn}\big(C(M),\ \varepsilon{=}<<epsilon>>\big) \qquad "
+    r"\rho\big((1-\delta)(1-c)^{<<omega>>}\big) = <<step_size>> \qquad "
     r"M \gets \mathrm{prox}_{\lambda=<<lam>>}\big(M - \rho\, \nabla F\big)",
+    refusal=size_refusal("m3o"),
+    finish=assess,
 )

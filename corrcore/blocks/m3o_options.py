@@ -1,0 +1,29 @@
+"""What can be set on M3O."""
+
+from dataclasses import dataclass
+
+from corrcore.running.options import RunOptions, iteration_limit, option
+
+
+@dataclass
+class M3OOptions(RunOptions):
+    epsilon: float = option(
+        0.1, "how soft the matching is", symbol="ε", low=1e-4, high=10, log=True, live=True
+    )
+    lam: float = option(0.5, "how low the rank is held", symbol="λ", low=1e-3, high=10, log=True, live=True)
+    omega: float = option(3.0, "how wary the step is", symbol="ω", low=0, high=10, live=True)
+    start: str = option("random", "at random or from auto's matching", choices=("random", "aligned"))
+    threshold: str = option(
+        "auto", "how singular values are cut", choices=("auto", "hard", "soft"), advanced=True
+    )
+    epsilon_decay: float = option(0.9, "1 keeps ε constant", low=0.1, high=1, live=True, advanced=True)
+    patience: int = option(25, "steps without gain before ε falls", low=1, high=500, live=True, advanced=True)
+    lam_decay: float = option(
+        0.95, "how λ falls to its value; 0 starts there", low=0, high=0.99, advanced=True
+    )
+    step_floor: float = option(0.5, "the least adaptive step", low=0.001, high=1, live=True, advanced=True)
+    constant_step: float | None = option(
+        None, "in place of the adaptive one", kind=float, low=0.001, high=1, log=True, advanced=True
+    )
+    balance: bool = option(True, "columns that say the same share their weight", advanced=True)
+    max_iterations: int = iteration_limit(20_000)
