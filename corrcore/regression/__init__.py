@@ -1,0 +1,1 @@
+"""Regression when nobody knows which row of features belongs to which target."""

@@ -1,0 +1,119 @@
+"""Choosing the method from the data: rows left in place first, then gates, then the best of all matchings."""
+
+import dataclasses
+from collections.abc import Generator as Yielding
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+from numpy.random import Generator
+
+from corrcore.regression import ccv_min, mixture
+from corrcore.regression.confidence import add_confidence
+from corrcore.regression.design import Design
+from corrcore.regression.least_squares import fit_pairs
+from corrcore.regression.matching import best_partners, given_partners
+from corrcore.regression.problem import RegressionStep, ShuffledRegression
+from corrcore.regression.restarts import restart
+from corrcore.regression.stochastic_em import StochasticEMOptions, sample_and_fit
+from corrcore.running.family import Method
+from corrcore.running.options import RunOptions
+
+MOST_SORTED_NUMBERS = 1.5e9  # by a proof: a few seconds
+MOST_SEARCH_STEPS = 150
+MOST_SAMPLING_STEPS = 600
+NOT_IN_PLACE = "The rows fit no better as given than in a random order"
+TOO_FEW_ROWS = (
+    "There are no more target values than unknowns, so any matching fits and this one means nothing."
+)
+
+
+def steps(problem: ShuffledRegression, options: RunOptions, rng: Generator) -> Iterator[RegressionStep]:
+    design = Design(problem)
+    given = given_partners(design)
+    why = "auto first looks for rows that are still in place."
+    first = design.step(fit_pairs(design, given, rng), given, stage="The rows as given", explanation=why)
+    if np.count_nonzero(given >= 0) * design.outputs <= len(design.start) and first.objective < 1e-12:
+        why = "Least squares fits the rows as given exactly, so auto kept their order."
+        yield dataclasses.replace(first, explanation=why, warnings=(TOO_FEW_ROWS,), converged=True)
+        return
+    yield first
+    if start := (yield from _look_for_rows_in_place(design, first, rng)):
+        yield from _partly_shuffled(design, start, rng)
+    elif len(design.gates) > 1:
+        yield from _gated(design, rng)
+    elif ccv_min.refusal(problem) is None:
+        yield from _prove(design, rng)
+    else:
+        why = f"{NOT_IN_PLACE}, and ccv-min cannot take this problem, so auto alternated from many starts."
+        yield from (dataclasses.replace(step, explanation=why) for step in restart(design, rng))
+
+
+def _look_for_rows_in_place(
+    design: Design, first: RegressionStep, rng: Generator
+) -> Yielding[RegressionStep, None, mixture.Belief | None]:
+    """The start from which the mixture finds the clearest evidence, if any is clear."""
+    best, strongest = None, mixture.CLEAR_EVIDENCE
+    for start, end, evidence in mixture.trials(design, rng):
+        if evidence > strongest + (best is not None):
+            best, strongest = start, evidence
+            if end.in_place.mean() > 0.9:  # no other start can explain many more rows
+                break
+        yield dataclasses.replace(first, stage="Looking for rows in place")
+    return best
+
+
+def _partly_shuffled(design: Design, start: mixture.Belief, rng: Generator) -> Iterator[RegressionStep]:
+    model = mixture.Mixture(design, rng)
+    for belief in model.beliefs(start.w, start.noise):
+        in_place = np.zeros(len(design.rows))
+        in_place[model.rows] = belief.in_place
+        share, stay = float(belief.in_place.mean()), in_place > 0.5
+        yield design.step(
+            belief.w,
+            best_partners(design, belief.w, stay=stay, quick=not belief.settled),
+            confidence=design.for_every_target(in_place * stay, 0),
+            values={"in_place": share},
+            stage="Weighing the rows in place",
+            explanation=f"About {share:.0%} of the rows are still in place, so auto fitted a mixture by EM: "
+            "it weighs each row by its chance of being in place, and then matches the others.",
+            converged=belief.settled,
+        )
+
+
+def _gated(design: Design, rng: Generator) -> Iterator[RegressionStep]:
+    why = (
+        f"The rows are shuffled inside {len(design.gates):,} gates, so auto took the best fit from many starts "
+        "and refined it by stochastic EM, since the single best matching also fits the noise."
+    )
+    for best in restart(design, rng):
+        yield dataclasses.replace(best, explanation=why, converged=False)
+    sampled = sample_and_fit(design, *design.read(best), StochasticEMOptions(), rng)
+    for step in islice(sampled, MOST_SAMPLING_STEPS):
+        yield dataclasses.replace(step, explanation=why, rivals=best.rivals, warnings=best.warnings)
+
+
+def _prove(design: Design, rng: Generator) -> Iterator[RegressionStep]:
+    """Branch and bound for a fixed amount of work, so that the answer does not depend on the clock."""
+    why = f"{NOT_IN_PLACE}, so auto chose ccv-min, which searches all matchings."
+    run, searches = ccv_min.steps(design.problem, ccv_min.CCVMinOptions(), rng), 0
+    for step in run:
+        searches += step.stage == ccv_min.SEARCHING
+        spent = step.values.get("cells", 0) * len(design.rows) > MOST_SORTED_NUMBERS
+        if step.converged or not (spent or searches > MOST_SEARCH_STEPS):
+            yield dataclasses.replace(step, explanation=why)
+            continue
+        found_again = step.values["sightings"] > 1
+        why += " The proof would take too long, so this fit is the best found, not a proven optimum."
+        yield dataclasses.replace(step, explanation=why, converged=found_again, gap=None)
+        return
+
+
+METHOD = Method(
+    name="auto",
+    summary="Uses any rows left in place and any gates, and otherwise searches all matchings.",
+    options=RunOptions,
+    steps=steps,
+    rule=r"\min_{w,\,\pi}\ \sum_i \big\|y_i - f(x_i, z_{\pi(i)}; w)\big\|^2 \big/ \|y\|^2 \to <<objective>>",
+    finish=add_confidence,
+)

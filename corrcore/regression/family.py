@@ -1,0 +1,42 @@
+"""Everything that the driver and the app need to know about regression."""
+
+from corrcore.regression import (
+    alternating,
+    auto,
+    ccv_min,
+    examples,
+    least_squares,
+    metrics,
+    ransac,
+    report,
+    robust,
+    stochastic_em,
+)
+from corrcore.regression.problem import RegressionResult, RegressionStep, RegressionTruth, ShuffledRegression
+from corrcore.running.family import Family
+
+FAMILY = Family(
+    name="regression",
+    problem_type=ShuffledRegression,
+    step_type=RegressionStep,
+    result_type=RegressionResult,
+    truth_type=RegressionTruth,
+    methods=(
+        auto.METHOD,
+        ccv_min.METHOD,
+        alternating.METHOD,
+        stochastic_em.METHOD,
+        ransac.METHOD,
+        robust.METHOD,
+        least_squares.METHOD,
+    ),
+    examples=examples.EXAMPLES,
+    presets=examples.PRESETS,
+    metrics=metrics.METRICS,
+    score=metrics.score,
+    hold_out=metrics.hold_out,
+    outcome=report.outcome,
+    downloads=report.downloads,
+    tables=report.tables,
+    oracle=least_squares.oracle,
+)
