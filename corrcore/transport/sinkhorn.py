@@ -1,14 +1,21 @@
-"""Entropic optimal transport (Cuturi 2013), stabilised as in Schmitzer 2019."""
+"""Entropic optimal transport (Cuturi 2013), stabilised and annealed as in Schmitzer 2019."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from corrcore.arrays import Array, checked_array
+from corrcore.arrays import Array
 from corrcore.errors import InputError
+from corrcore.transport.annealing import FINEST_TOLERANCE, Route, routes
+from corrcore.transport.checks import checked_cost, checked_number, checked_sums
+from corrcore.transport.dual import Dual
+from corrcore.transport.newton import climb, step_price
+from corrcore.transport.scaling import rescale
 
-LOWEST_EXPONENT = -60.0  # anything smaller adds nothing, and denormal numbers are very slow
+FIRST_SOFTNESS = 0.02  # a cold start is quick at this ε, as a share of the cost's spread
+SMALLEST_SUM = 1e-18  # stands in for 0, whose potential would be infinite
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,8 +26,8 @@ class Transport:
     row_potential: Array
     column_potential: Array
     epsilon: float
-    error: float  # the mean absolute error of the row and column sums
-    iterations: int
+    error: float  # the mean absolute error of the row sums or of the column sums, whichever is larger
+    iterations: int  # a Newton step counts as the number of plain iterations that take as long
     converged: bool
 
 
@@ -32,40 +39,63 @@ def sinkhorn(
     row_sums: Any = None,
     column_sums: Any = None,
     warm: Transport | None = None,
-    max_iterations: int = 10_000,
+    max_iterations: int = 100_000,
 ) -> Transport:
     """Minimise ⟨cost, P⟩ + ε Σ P (log P − 1) over plans P with the given row and column sums.
 
     `epsilon` is in the cost's units, by default 1% of its spread. By default rows sum to 1 and
-    columns to rows / columns. `warm` is an earlier answer to start from.
+    columns to rows / columns. `tolerance` is the mean absolute error of those sums. `warm` is an
+    earlier answer of the same shape to start from, at any ε.
     """
-    cost = checked_array(cost, "The cost", allow_missing=False)
-    spread = float(np.ptp(cost)) or 1.0
-    epsilon = 0.01 * spread if epsilon is None else epsilon
-    if not 0 < epsilon < np.inf:
-        raise InputError(f"epsilon must be a positive number, not {epsilon!r}.")
-    n, m = cost.shape
-    rows = np.ones(n) if row_sums is None else np.asarray(row_sums, float)
-    columns = np.full(m, rows.sum() / m) if column_sums is None else np.asarray(column_sums, float)
-    g = np.zeros(m) if warm is None else warm.column_potential
-    stage = epsilon if warm else max(epsilon, spread / 10)
-    iterations = 0
-    while True:
-        f = (cost - g).min(axis=1)
-        g = (cost - f[:, None]).min(axis=0)
-        kernel = np.exp(np.maximum((f[:, None] + g - cost) / stage, LOWEST_EXPONENT))
-        v = np.ones(m)
-        row_totals = kernel @ v
-        goal = tolerance if stage == epsilon else max(tolerance, 1e-2)
-        while True:
-            u = rows / row_totals
-            v = columns / (u @ kernel)
-            row_totals = kernel @ v
-            error = float(np.abs(u * row_totals - rows).mean())
-            iterations += 1
-            if error <= goal or iterations >= max_iterations:
-                break
-        f, g = f + stage * np.log(u), g + stage * np.log(v)
-        if stage == epsilon:
-            return Transport(u[:, None] * kernel * v, f, g, epsilon, error, iterations, error <= tolerance)
-        stage = max(epsilon, stage / 3)
+    cost, spread, epsilon = checked_cost(cost, epsilon)
+    tolerance = checked_number(tolerance, "tolerance", allow_zero=True)
+    budget = math.ceil(checked_number(max_iterations, "max_iterations"))
+    rows, columns = checked_sums(row_sums, column_sums, cost.shape)
+    check_warm(warm, cost)
+    unit = float(rows.sum()) / min(cost.shape)  # the work is done on sums of at most about 1
+    rows, columns = np.maximum(rows / unit, SMALLEST_SUM), np.maximum(columns / unit, SMALLEST_SUM)
+
+    left, goal = budget, max(tolerance / unit, FINEST_TOLERANCE)
+    for route in routes(FIRST_SOFTNESS * spread, epsilon, goal, max(cost.shape), warm and warm.epsilon):
+        guess = warm.column_potential if warm and route.warm else None
+        dual = Dual.start(cost, route.stages[0][0], rows, columns, left, guess)
+        plan, error = _follow(route, dual)
+        left = dual.budget
+        if error <= goal or left < budget / 2:
+            break
+
+    if unit != 1:
+        plan *= unit
+    return Transport(
+        plan,
+        dual.row_potential + epsilon * math.log(unit),
+        dual.column_potential,
+        epsilon,
+        error * unit,
+        budget - max(left, 0),
+        error * unit <= tolerance,
+    )
+
+
+def check_warm(warm: Transport | None, cost: Array) -> None:
+    if warm is not None and warm.plan.shape != cost.shape:
+        raise InputError(f"The warm start's shape is {warm.plan.shape}, but the cost's is {cost.shape}.")
+
+
+def _follow(route: Route, dual: Dual) -> tuple[Array, float]:
+    """Solve at each ε in turn: by rescaling while that is quick, and then by Newton's method."""
+    price, last = step_price(dual), route.stages[-1][0]
+    for epsilon, tolerance in route.stages:
+        if epsilon != dual.epsilon:
+            dual.change_epsilon(epsilon)
+            dual.level()
+        scaled = rescale(dual, tolerance, patience=4 * price if dual.budget > 8 * price else math.inf)
+        x, y = np.log(scaled.u, dtype=float), np.log(scaled.v, dtype=float)
+        if epsilon == last and (scaled.error <= tolerance or dual.budget <= 0):
+            dual.row_potential = dual.row_potential + epsilon * x
+            dual.column_potential = dual.column_potential + epsilon * y
+            return scaled.plan(), scaled.error
+        dual.move(x, y)
+        if scaled.error > tolerance:
+            plan, error = climb(dual, tolerance, route.newton_steps)
+    return plan, error

@@ -1,0 +1,90 @@
+"""Transport whose marginals may move inside a ball: the inner problem of ROBOT-robust (Xie et al. 2021)."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from corrcore.arrays import Array
+from corrcore.transport.annealing import FINEST_TOLERANCE, Route, routes
+from corrcore.transport.checks import checked_cost, checked_number, checked_sums
+from corrcore.transport.dual import Dual
+from corrcore.transport.newton import climb
+from corrcore.transport.sinkhorn import Transport, check_warm
+
+FIRST_SOFTNESS = 0.1  # Newton's method needs a softer start than rescaling does
+
+
+@dataclass(frozen=True, eq=False)
+class RelaxedTransport(Transport):
+    """`error` is how far the plan's sums are from the best ones inside the balls."""
+
+    radii: tuple[float, float]  # of the balls around the row sums and the column sums
+
+
+def relaxed_sinkhorn(
+    cost: Any,
+    epsilon: float | None = None,
+    *,
+    rho_rows: float,
+    rho_columns: float,
+    tolerance: float = 1e-6,
+    row_sums: Any = None,
+    column_sums: Any = None,
+    warm: Transport | None = None,
+    max_iterations: int = 100_000,
+) -> RelaxedTransport:
+    """Minimise ⟨cost, P⟩ + ε Σ P (log P − 1) over plans P that keep the total mass and have
+
+        mean((P 1 − row_sums)²) ≤ rho_rows · mean(row_sums)²,  and likewise for the columns.
+
+    Each ρ is thus free of units and of size: dropping a share s of the rows takes ρ = s / (1 − s), and
+    0 holds that side exact. The other arguments are those of `sinkhorn`.
+    """
+    cost, spread, epsilon = checked_cost(cost, epsilon)
+    tolerance = checked_number(tolerance, "tolerance", allow_zero=True)
+    budget = math.ceil(checked_number(max_iterations, "max_iterations"))
+    rows, columns = checked_sums(row_sums, column_sums, cost.shape)
+    check_warm(warm, cost)
+    total = float(rows.sum())
+    radii = (
+        total * math.sqrt(checked_number(rho_rows, "rho_rows", allow_zero=True) / len(rows)),
+        total * math.sqrt(checked_number(rho_columns, "rho_columns", allow_zero=True) / len(columns)),
+    )
+    unit = total / min(cost.shape)
+    rows, columns = rows / unit, columns / unit
+
+    left, goal = budget, max(tolerance / unit, FINEST_TOLERANCE)
+    for route in routes(FIRST_SOFTNESS * spread, epsilon, goal, max(cost.shape), warm and warm.epsilon):
+        first = route.stages[0][0]
+        if warm and route.warm:
+            f, g = warm.row_potential, warm.column_potential
+            dual = Dual((f[:, None] + g - cost) / first, f, g, first, rows, columns, left)
+        else:
+            dual = Dual.start(cost, first, rows, columns, left)
+        plan, error = _follow(route, dual, (radii[0] / unit, radii[1] / unit))
+        left = dual.budget
+        if error <= goal or left < budget / 2:
+            break
+
+    return RelaxedTransport(
+        plan * unit,
+        dual.row_potential + epsilon * math.log(unit),
+        dual.column_potential,
+        epsilon,
+        error * unit,
+        budget - max(left, 0),
+        error * unit <= tolerance,
+        radii,
+    )
+
+
+def _follow(route: Route, dual: Dual, radii: tuple[float, float]) -> tuple[Array, float]:
+    for epsilon, tolerance in route.stages:
+        dual.change_epsilon(epsilon)
+        # Start from the right total, which no ball relaxes.
+        dual.move(np.full(len(dual.rows), -dual.log_plan.max()), None)
+        dual.move(np.full(len(dual.rows), math.log(dual.rows.sum() / dual.plan().sum())), None)
+        plan, error = climb(dual, tolerance, route.newton_steps, radii)
+    return plan, error
