@@ -9,11 +9,10 @@ from corrcore.arrays import Array
 from corrcore.blocks.alignment.answer import best_matches
 from corrcore.blocks.alignment.matcher import Matcher, Progress
 from corrcore.blocks.alignment.narrator import Narrator
+from corrcore.blocks.alignment.search import MOST_WAVES
 from corrcore.blocks.problem import BlocksStep, ShuffledBlocks
 from corrcore.running.family import Method
 from corrcore.running.options import RunOptions
-
-WAVES = 8
 
 
 def steps(problem: ShuffledBlocks, options: RunOptions, rng: Generator) -> Iterator[BlocksStep]:
@@ -27,7 +26,7 @@ def steps(problem: ShuffledBlocks, options: RunOptions, rng: Generator) -> Itera
 def align(matcher: Matcher) -> Iterator[Progress]:
     """Search in waves until every block is settled. Blocks that are matched help to match the rest."""
     yield from matcher.fit_each()
-    for wave in range(WAVES):
+    for wave in range(MOST_WAVES):
         for place, findings in matcher.findings.items():
             if not findings.settled:
                 yield from matcher.search(place, wave)

@@ -6,7 +6,7 @@ the rank is found. Columns, and rows, have noise levels of their own as far as t
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -37,10 +37,16 @@ class Links(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class FactorModel:
     columns: tuple[Columns, ...]  # of each table
+    strengths: Array  # the share of each factor's variance that the data reveal, largest first
 
     @property
     def rank(self) -> int:
-        return self.columns[0].means.shape[1] - 1
+        return len(self.strengths)
+
+    @property
+    def firm_rank(self) -> int:
+        """The rank without the faint factors that noise alone can suggest."""
+        return max(1, int(np.count_nonzero(self.strengths > 0.45 * self.strengths[0])))
 
 
 def fit_steps(
@@ -107,7 +113,9 @@ class _Sample:
         spreads, turn = np.linalg.eigh((rooted @ basis).T @ (rooted @ basis) / self.weights.sum())
         means = joined @ basis @ turn / np.sqrt(spreads.clip(0) + 1e-9)
         moments = self._moments(means, 0.02 * np.eye(means.shape[1]))
-        return FactorModel(tuple(map(first_columns, self.tables, moments, self.rows)))
+        return FactorModel(
+            tuple(map(first_columns, self.tables, moments, self.rows)), np.ones(means.shape[1])
+        )
 
     def improve(self, model: FactorModel) -> FactorModel:
         """One round: the factors given the columns, then the columns given the factors."""
@@ -132,7 +140,9 @@ class _Sample:
         back = np.block([[total @ forward, centre[:, None]], [np.zeros((1, forward.shape[1])), 1]])
         moments = self._moments(means @ forward, forward.T @ covariances @ forward)
         turned = [part.turned(back) for part in columns]
-        return replace(model, columns=tuple(map(refit, self.tables, turned, moments)))
+        return FactorModel(
+            tuple(map(refit, self.tables, turned, moments)), strengths[::-1][: forward.shape[1]]
+        )
 
     def _moments(self, means: Array, covariances: Array) -> list[Moments]:
         """What each table's rows know of their factors, with a last factor of 1 for the offsets."""

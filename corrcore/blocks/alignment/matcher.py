@@ -12,8 +12,8 @@ from scipy.special import softmax
 from corrcore.arrays import Array
 from corrcore.blocks.alignment.pairing import Pairing
 from corrcore.blocks.alignment.refinement import Alignment, Group, links_of, refine
-from corrcore.blocks.alignment.search import Proposal, search
-from corrcore.blocks.alignment.views import views
+from corrcore.blocks.alignment.search import CLOSE_SCORE, Proposal, propose, waves_for
+from corrcore.blocks.alignment.views import View, views
 from corrcore.blocks.problem import ShuffledBlocks
 from corrcore.lowrank.factor_columns import ScaledTable
 from corrcore.lowrank.factor_model import Links, fit_steps
@@ -58,15 +58,19 @@ class Findings:
             return False
         pairing = self.best.pairing
         most_are_paired = pairing.chances.sum() > 0.7 * min(pairing.shape)
-        return (self.clear and most_are_paired) or self.confirmations >= 2
+        return (self.clear and most_are_paired) or self.confirmations >= (
+            1 if self.best.evidence > DECISIVE else 2
+        )
 
     @property
     def trust(self) -> float:
         """The probability that the best alignment is right, rather than a rival or none at all."""
         best = self.best
-        rivals = [other.evidence for other in self.tried if other.pairing.agreement(best.pairing) < ALIKE]
-        if best.evidence <= 0:
-            rivals = []
+        rivals = [
+            other.evidence
+            for other in self.tried
+            if other is not best and other.evidence > 0 and other.pairing.agreement(best.pairing) < ALIKE
+        ]
         blur = max(2, 0.02 * best.evidence)  # evidence is only an estimate
         return float(softmax(np.array([best.evidence, 0, *rivals]) / blur)[0])
 
@@ -81,7 +85,8 @@ class Matcher:
         self.findings = {place: Findings() for place in range(1, len(self.tables))}
         self.joint: Group | None = None  # block 0 and the related blocks, once they are matched
         self._hubs: dict[tuple[int, ...], Group] = {}
-        self._best_scores: dict[tuple[int, ...], float] = {}
+        self._views: dict[tuple[Group, int], list[View]] = {}
+        self._proposals: dict[tuple[int, ...], list[Proposal]] = {}
 
     @property
     def related(self) -> list[int]:
@@ -98,28 +103,34 @@ class Matcher:
         """Try one wave of starts in each view of the block, and refine those that are new."""
         findings = self.findings[place]
         hub = yield from self._hub(place)
-        for number, view in enumerate(views(hub, self.alone[place])[:most_views]):
-            for proposals in search(view, self.problem.known[place], wave, self._rng):  # noqa: B007
-                yield Progress(f"Searching for the rotation of block {place}", place)
-            key = (place, number, len(hub.tables))
+        if (hub, place) not in self._views:
+            self._views[hub, place] = views(hub, self.alone[place])
+        for number, view in enumerate(self._views[hub, place][:most_views]):
+            if wave >= waves_for(view) or (number and wave and findings.related and findings.confirmations):
+                continue
+            proposals = propose(view, self.problem.known[place], wave, self._rng)
+            yield Progress(f"Searching for the rotation of block {place}", place)
+            earlier = self._proposals.setdefault((place, number, len(hub.tables)), [])
             for proposal in proposals:
-                pairing = proposal.pairing()
-                if findings.related and pairing.agreement(findings.best.pairing) > ALIKE:
-                    findings.confirmations += proposal is proposals[0]
-                elif proposal.score > self._best_scores.get(key, -np.inf):
-                    yield Progress(f"Turning block {place}", place, proposal)
-                    yield from self.consider(place, pairing)
-                if not findings.related:
-                    break  # a rival matters only where there is something to doubt
-            self._best_scores[key] = max(proposals[0].score, self._best_scores.get(key, -np.inf))
+                leader = max(earlier, key=lambda other: other.score, default=proposal)
+                if any(map(proposal.repeats, earlier)):
+                    findings.confirmations += proposal.repeats(leader) and findings.related and number == 0
+                elif proposal.score >= leader.score * (1 - CLOSE_SCORE * findings.related):
+                    earlier.append(proposal)
+                    pairing = proposal.pairing()
+                    if not findings.related or pairing.agreement(findings.best.pairing) < ALIKE:
+                        yield Progress(f"Turning block {place}", place, proposal)
+                        yield from self.consider(place, pairing, loosen=wave == 0)
             if findings.settled:
                 return
 
-    def consider(self, place: int, pairing: Pairing, rounds: int = ROUNDS) -> Iterator[Progress]:
+    def consider(
+        self, place: int, pairing: Pairing, rounds: int = ROUNDS, *, loosen: bool = True
+    ) -> Iterator[Progress]:
         """Refine a pairing: first as if the blocks had all their factors in common, then as if not."""
         findings = self.findings[place]
         hub = yield from self._hub(place)
-        ranks = (hub.model.rank, self.alone[place].model.rank)
+        ranks = (hub.model.firm_rank, self.alone[place].model.firm_rank)
         for rank in (max(ranks), sum(ranks) + 2):
             slot = len(findings.tried)
             known = self.problem.known[place]
@@ -131,6 +142,8 @@ class Matcher:
                 return
             if findings.tried[slot].evidence > 0:
                 pairing = findings.tried[slot].pairing
+            elif not loosen:
+                return
 
     def reconsider(self) -> Iterator[Progress]:
         """With three blocks or more, pair each again against all the others."""

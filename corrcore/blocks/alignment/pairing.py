@@ -13,6 +13,8 @@ from corrcore.transport.assignment import assign
 
 LONE_SHARES = np.array([0.0, 0.05, 0.2, 0.5, 0.8])  # of the shorter block, the rows that have no partner
 NEGLIGIBLE = 30.0  # a pair this far below the best of its row and of its partner, in nats, is dropped
+BALANCING_ROUNDS = 30
+SHARPENINGS = 3
 MOST_ASSIGNED = 1500  # rows in one exact assignment
 
 
@@ -99,7 +101,7 @@ def _best_of_each(groups: Array, values: Array) -> Array:
     return order[np.diff(groups[order], prepend=-1) > 0]
 
 
-def pair_up(pairs: Candidates, known: Array, rounds: int = 60) -> tuple[Pairing, float]:
+def pair_up(pairs: Candidates, known: Array) -> tuple[Pairing, float]:
     """Sinkhorn's iteration with room for lone rows, and the log odds against two unrelated blocks.
 
     The odds sum over all matchings by Bethe's approximation, and choose the share of lone rows.
@@ -113,30 +115,45 @@ def pair_up(pairs: Candidates, known: Array, rounds: int = 60) -> tuple[Pairing,
 
     paired = (1 - LONE_SHARES) * counts.min()
     keenness = (paired + 0.1) / ((counts[0] - paired + 0.1) * (counts[1] - paired + 0.1))
+    order = np.argsort(rows, kind="stable")
+    rows, partners, logs = rows[order], partners[order], logs[order]
     ratios = np.exp((logs - row_peaks[rows]).clip(-200))
-    kernel = sparse.csr_array((ratios, (rows, partners)), shape=pairs.shape)
-    transposed = sparse.csr_array(kernel.T)
+    starts = np.searchsorted(rows, np.arange(pairs.shape[0] + 1))
+    kernel = sparse.csr_array((ratios, partners, starts), shape=pairs.shape)
     slack = np.exp(-row_peaks.clip(max=200))[:, None] / keenness
     # An isolated pair's scalings end at the square root of its ratio, and would take long to get there.
-    v = 1 / np.sqrt(1 + np.exp(partner_peaks.clip(max=200))[:, None] * keenness)
-    for _ in range(rounds):
-        u = 1 / (slack + kernel @ v)
-        v = 1 / (1 + transposed @ u)
-    u = np.minimum(u, 1 / (kernel @ v + 1e-300))  # no row may be more than fully used
+    u, v = _balance(kernel, slack, 1 / np.sqrt(1 + np.exp(partner_peaks.clip(max=200))[:, None] * keenness))
 
-    options = []
-    for place, share in enumerate(LONE_SHARES):
-        pairing = Pairing(rows, partners, u[rows, place] * ratios * v[partners, place], pairs.shape)
-        # Most tables that people bring describe the very same things.
-        prior = np.log(0.2 / (counts.min() + 1)) if share else 0.0
-        options.append((_log_odds(pairing, logs, counts) + prior, pairing))
-    odds, best = max(options, key=lambda option: option[0])
+    # Most tables that people bring describe the very same things.
+    priors = np.where(LONE_SHARES > 0, np.log(0.2 / (counts.min() + 1)), 0.0)
+    options = [
+        Pairing(rows, partners, chances, pairs.shape) for chances in u.T[:, rows] * ratios * v.T[:, partners]
+    ]
+    place = int(np.argmax([_log_odds(option, logs, counts) for option in options] + priors))
+    best, slack, v = options[place], slack[:, place], v[:, place]
+
+    # Sinkhorn's plan is too soft: it takes the square root of the odds of a swap. These factors undo that.
+    for _ in range(SHARPENINGS):
+        boosts = 1 / np.sqrt((1 - best.chances).clip(1e-4))
+        kernel.data = ratios * boosts
+        u, v = _balance(kernel, slack, v)
+        best = Pairing(rows, partners, u[rows] * kernel.data * v[partners], pairs.shape)
+    odds = _log_odds(best, logs, counts) + priors[place]
+    kept = best.chances > 1e-9
     return Pairing(
-        np.concatenate([rows, pairs.rows[fixed]]),
-        np.concatenate([partners, pairs.partners[fixed]]),
-        np.concatenate([best.chances, np.ones(np.count_nonzero(fixed))]),
+        np.concatenate([rows[kept], pairs.rows[fixed]]),
+        np.concatenate([partners[kept], pairs.partners[fixed]]),
+        np.concatenate([best.chances[kept], np.ones(np.count_nonzero(fixed))]),
         pairs.shape,
     ), float(odds + pairs.log_ratios[fixed].clip(0).sum())
+
+
+def _balance(kernel: sparse.csr_array, slack: Array, v: Array) -> tuple[Array, Array]:
+    transposed = kernel.T
+    for _ in range(BALANCING_ROUNDS):
+        u = 1 / (slack + kernel @ v)
+        v = 1 / (1 + transposed @ u)
+    return np.minimum(u, 1 / (kernel @ v + 1e-300)), v  # no row may be more than fully used
 
 
 def _peaks(groups: Array, values: Array, count: int) -> Array:

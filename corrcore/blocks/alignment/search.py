@@ -1,6 +1,5 @@
-"""Proposals for how two blocks line up: cheap guesses first, then ever more random starts."""
+"""Proposals for how two blocks line up: informed guesses first, then wave after wave of other starts."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -10,10 +9,10 @@ from corrcore.arrays import Array
 from corrcore.blocks.alignment import starts
 from corrcore.blocks.alignment.likelihood import nearest
 from corrcore.blocks.alignment.pairing import Pairing
-from corrcore.blocks.alignment.rotations import anneal, distinct, soft_matching
+from corrcore.blocks.alignment.rotations import anneal, distinct, sift, soft_matching
 from corrcore.blocks.alignment.views import View
 
-RANDOM_WORK = 1.5e6  # starts times pairs of points, in one wave
+MOST_WAVES = 40
 CLOSE_SCORE = 0.02  # a rotation that scores within this share of the best is a rival
 
 
@@ -24,6 +23,10 @@ class Proposal(NamedTuple):
     turns: tuple[Array, Array]  # each side's points @ its turn
     score: float
 
+    def repeats(self, other: "Proposal") -> bool:
+        own, others = (each.turns[0] @ each.turns[1].T for each in (self, other))
+        return own.shape == others.shape and np.sum((own - others) ** 2) < 0.3
+
     def pairing(self) -> Pairing:
         """A rough pairing: of all rows where the search saw them all, else of mutual nearest neighbours."""
         first, second = (
@@ -31,7 +34,7 @@ class Proposal(NamedTuple):
         )
         shape = (len(first), len(second))
         if shape == tuple(map(len, self.view.rows)):
-            plan = soft_matching(first, second, np.log(max(shape)) + 5)
+            plan = soft_matching(first, second, min(np.log(max(shape)) + 5, self.view.information))
             rows, partners = np.nonzero(plan > 0.01)
             return Pairing(rows, partners, plan[rows, partners], shape)
         partners = nearest(first, second, 1)[:, 0]
@@ -39,23 +42,36 @@ class Proposal(NamedTuple):
         return Pairing(rows, partners[rows], np.ones(len(rows)), shape)
 
 
-def search(view: View, known: Array, wave: int, rng: Generator) -> Iterator[list[Proposal]]:
-    """One wave of starts. The last list yielded holds the best rotation and any close rival."""
+def waves_for(view: View) -> int:
+    """Noise hides the right rotation among wrong ones, until there is so much that none could be proved."""
+    spare = view.information - np.log(max(len(cloud.points) for cloud in view.clouds))
+    if spare < -2:
+        return 1
+    if min(cloud.points.shape[1] for cloud in view.clouds) <= 3:
+        return 2
+    return MOST_WAVES if spare < 3 else 8
+
+
+def propose(view: View, known: Array, wave: int, rng: Generator) -> list[Proposal]:
+    """The best rotation from one wave of starts, and any close rival."""
     sizes = [cloud.points.shape[1] for cloud in view.clouds]
     wide = int(sizes[1] > sizes[0])  # the cloud with more dimensions is projected onto the other
     points, targets = view.points(wide), view.points(1 - wide)
     shape = (points.shape[1], targets.shape[1])
     sharp = np.log(max(len(points), len(targets))) + 2
+    finest = min(1.1 * sharp, max(view.information, 0.5 * sharp))
+    count = int(min(4 ** shape[0], 5000 / shape[0]))
     if wave == 0:
         turns = _guesses(view, wide, known, rng)
     else:
-        count = int(np.clip(RANDOM_WORK / (len(points) * len(targets)), 8, 3 ** min(shape[0], 5)))
-        turns = anneal(points, targets, starts.random_turns(shape, count, rng), np.full(8, 0.5 * sharp)).turns
-        turns = turns[: max(4, count // 3)]
-        yield []
-    found = anneal(points, targets, turns, np.linspace(0.6, 0.8, 6) * sharp)
-    found = distinct(anneal(points, targets, distinct(found, 8).turns, np.linspace(0.8, 1.1, 10) * sharp), 2)
-    yield [
+        anchored = sift(points, targets, starts.anchored_turns(points, targets, count, rng), 2)
+        random = sift(points, targets, starts.random_turns(shape, count // 2, rng), 10)
+        turns = np.concatenate([found.turns[: max(4, count // 10)] for found in (anchored, random)])
+        turns = distinct(sift(points, targets, turns, 6), 8).turns
+    found = anneal(points, targets, turns, np.linspace(0.6 * sharp, 0.8 * sharp, 6).clip(max=finest))
+    sharpnesses = np.linspace(min(0.8 * sharp, finest), finest, 10)
+    found = distinct(anneal(points, targets, distinct(found, 6).turns, sharpnesses), 2)
+    return [
         Proposal(view, (np.eye(shape[1]), turn) if wide else (turn, np.eye(shape[1])), float(score))
         for turn, score in zip(*found, strict=True)
         if score >= (1 - CLOSE_SCORE) * found.scores[0]
@@ -69,6 +85,7 @@ def _guesses(view: View, wide: int, known: Array, rng: Generator) -> Array:
         starts.axis_turns((points.shape[1], targets.shape[1])),
         starts.moment_turn(source.points, target.points)[None],
         starts.signature_turns(points, targets, 12, rng),
+        starts.anchored_turns(points, targets, 200, rng)[:8],
     ]
     if source.loadings.shape[1] == target.loadings.shape[1]:  # perhaps the same columns, measured twice
         guesses.append(starts.guided_turns(source.loadings @ target.loadings.T, 1, rng))

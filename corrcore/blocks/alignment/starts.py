@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from corrcore.arrays import Array
-from corrcore.blocks.alignment.rotations import nearest_rotation
+from corrcore.blocks.alignment.rotations import nearest_rotation, outermost
 from corrcore.transport.assignment import assign
 
 QUANTILES = np.linspace(0, 1, 40)
@@ -53,6 +53,26 @@ def _signatures(cloud: Array) -> Array:
     places = (QUANTILES * (len(cloud) - 1)).round().astype(int)
     cosines = products / np.sqrt(lengths + 1e-12)[:, None]
     return np.hstack([np.sort(table, axis=1)[:, places] for table in (cosines, distances)])
+
+
+def anchored_turns(points: Array, targets: Array, count: int, rng: Generator) -> Array:
+    """Partners for a few outlying points that keep their lengths and inner products, by beam search."""
+    depth = min(max(2, targets.shape[1] + rng.integers(-1, 3)), 12, len(points), len(targets))
+    pool = outermost(points, 2 * depth + 2)
+    anchors = pool[np.sort(rng.permutation(len(pool))[:depth])]
+    targets = outermost(targets, max(60, 4 * len(pool) * len(targets) // len(points)))
+    own, others = anchors @ anchors.T, targets @ targets.T
+    chosen, costs = np.zeros((1, 0), int), np.zeros(1)
+    for k in range(depth):
+        extended = costs[:, None] + (np.sqrt(own[k, k]) - np.sqrt(np.diag(others))) ** 2
+        for earlier in range(k):
+            misfits = (own[k, earlier] - others) ** 2 / (own[k, k] + own[earlier, earlier] + 1e-12)
+            np.fill_diagonal(misfits, np.inf)
+            extended += misfits[chosen[:, earlier]]
+        best = np.argpartition(extended.ravel(), min(count, extended.size) - 1)[:count]
+        beams, partners = np.divmod(best, len(targets))
+        chosen, costs = np.column_stack([chosen[beams], partners]), extended.ravel()[best]
+    return nearest_rotation(anchors.T @ targets[chosen[np.argsort(costs)]])
 
 
 def guided_turns(pull: Array, count: int, rng: Generator) -> Array:

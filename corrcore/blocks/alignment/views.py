@@ -22,15 +22,16 @@ class View(NamedTuple):
 
     clouds: tuple[Cloud, Cloud]
     rows: tuple[Array, Array]
+    information: float  # at most how much a point says of its partner, in nats
 
     @classmethod
-    def of(cls, first: Cloud, second: Cloud) -> "View":
+    def of(cls, first: Cloud, second: Cloud, information: float = np.inf) -> "View":
         """The outermost points are the same things in both clouds, and the easiest to tell apart."""
         counts = len(first.points), len(second.points)
         share = min(1, MOST_POINTS / min(counts), np.sqrt(MOST_PAIRS / (counts[0] * counts[1])))
         outermost = [np.argsort(-(cloud.points**2).sum(axis=1), kind="stable") for cloud in (first, second)]
         one, other = (np.sort(order[: int(np.ceil(share * len(order)))]) for order in outermost)
-        return cls((first, second), (one, other))
+        return cls((first, second), (one, other), information)
 
     def points(self, side: int) -> Array:
         points = self.clouds[side].points[self.rows[side]]
@@ -40,8 +41,9 @@ class View(NamedTuple):
 def views(first: Group, second: Group) -> list[View]:
     """The fitted factors, then leading principal components, for tables that are not quite low-rank."""
     factors = [_factor_cloud(group) for group in (first, second)]
-    found = [View.of(*factors)]
     ranks = [cloud.points.shape[1] for cloud in factors]
+    squares = first.model.strengths[: min(ranks)] * second.model.strengths[: min(ranks)]
+    found = [View.of(*factors, -np.log1p(-squares.clip(max=1 - 1e-9)).sum() / 2)]
     components = [_component_cloud(group) for group in (first, second)]
     most = min(cloud.points.shape[1] for cloud in components)
     narrow = min(cloud.loadings.shape[1] for cloud in components) <= MOST_COMPONENTS
@@ -52,8 +54,9 @@ def views(first: Group, second: Group) -> list[View]:
 
 
 def _factor_cloud(group: Group) -> Cloud:
-    loadings = np.vstack([columns.means[:, :-1] for columns in group.model.columns]).T
-    return _whitened(group.beliefs.means, loadings)
+    rank = group.model.firm_rank
+    loadings = np.vstack([columns.means[:, :rank] for columns in group.model.columns]).T
+    return _whitened(group.beliefs.means[:, :rank], loadings)
 
 
 def _component_cloud(group: Group) -> Cloud:
