@@ -1,0 +1,1 @@
+"""Pairwise matches between many objects, made to agree around every cycle."""

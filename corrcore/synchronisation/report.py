@@ -1,0 +1,98 @@
+"""A result in words, tables and files."""
+
+import io
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from scipy.io import mmwrite
+
+from corrcore.files.writing import csv_bytes
+from corrcore.running.family import Download
+from corrcore.synchronisation import metrics
+from corrcore.synchronisation.problem import MatchesResult, MatchesTruth
+
+MOST_LISTED_MATCHES = 2_000_000
+SURE = 0.9
+
+
+def outcome(result: MatchesResult, truth: MatchesTruth | None) -> str:
+    problem, step = result.problem, result.step
+    if truth is not None:
+        right, found, true = metrics.match_counts(step, truth)
+        return (
+            f"{right:,} of {true:,} true matches found, with {found - right:,} wrong; "
+            f"{1 - metrics.input_precision(problem, truth):.0%} of the given matches were wrong."
+        )
+    kept = f"keeping {metrics.kept_share(problem, step):.0%} of the given matches"
+    if step.pairs is not None:
+        broken = metrics.cycle_error(problem, step.pairs)
+        return f"{step.pairs.nnz // 2:,} matches found, {kept}; {broken:.1%} of cycles are still broken."
+    assert step.labels is not None
+    sure = "" if step.confidence is None else f"; {np.mean(step.confidence >= SURE):.0%} of points are sure"
+    return (
+        f"{len(step.labels):,} points sorted into {len(np.unique(step.labels)):,} identities, {kept}{sure}."
+    )
+
+
+def identities_table(result: MatchesResult) -> pd.DataFrame:
+    problem = result.problem
+    columns = {
+        "object": problem.object_names[problem.owner],
+        "point": problem.point_names,
+        "identity": result.labels,
+        "confidence": result.confidence,
+    }
+    return pd.DataFrame({name: values for name, values in columns.items() if values is not None})
+
+
+def matches_table(result: MatchesResult) -> pd.DataFrame:
+    """One row per match, in the layout that the page takes as an upload."""
+    problem, columns = result.problem, {}
+    for side, points in zip("ab", sparse.triu(result.pairs, 1).nonzero(), strict=True):
+        columns[f"object_{side}"] = problem.object_names[problem.owner[points]]
+        columns[f"point_{side}"] = problem.point_names[points]
+    return pd.DataFrame(columns)
+
+
+def objects_table(result: MatchesResult) -> pd.DataFrame:
+    """The objects, starting with those whose given matches the answer contradicts most."""
+    problem = result.problem
+    rows, columns = problem.best_matches.nonzero()
+    given = np.bincount(problem.owner[rows], minlength=len(problem.sizes))
+    kept = np.bincount(problem.owner[rows], metrics.are_matched(result.step, rows, columns), len(given))
+    table = {
+        "Object": problem.object_names,
+        "Points": problem.sizes,
+        "Matches given": given,
+        "Share kept": (kept / given.clip(min=1)).round(3),
+    }
+    return pd.DataFrame(table).sort_values("Share kept", kind="stable", ignore_index=True)
+
+
+def tables(result: MatchesResult) -> dict[str, pd.DataFrame]:
+    identities = {} if result.labels is None else {"Identities": identities_table(result)}
+    return identities | {"Objects, least consistent first": objects_table(result)}
+
+
+def _matrix_market(result: MatchesResult) -> bytes:
+    file = io.BytesIO()
+    mmwrite(file, result.pairs, field="integer", symmetry="symmetric")
+    return file.getvalue()
+
+
+def downloads(result: MatchesResult) -> list[Download]:
+    files = []
+    if result.labels is not None:
+        files.append(
+            Download(
+                "Identities (CSV)", "identities.csv", "text/csv", lambda: csv_bytes(identities_table(result))
+            )
+        )
+    # Identities say the same in far less space, so the longest lists are not offered.
+    if result.labels is None or metrics.equal_pairs(result.labels) <= MOST_LISTED_MATCHES:
+        files += [
+            Download("Matches (CSV)", "matches.csv", "text/csv", lambda: csv_bytes(matches_table(result))),
+            Download("Matrix (Matrix Market)", "matches.mtx", "text/plain", lambda: _matrix_market(result)),
+        ]
+    return files
