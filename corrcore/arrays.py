@@ -59,7 +59,7 @@ def _as_floats(data: Any, name: str) -> Array:
         if np.asarray(data).dtype.kind in "mMc":
             raise TypeError("they are dates or complex numbers")
         if isinstance(data, np.ma.MaskedArray):
-            return np.array(data.astype(float).filled(np.nan), order="C")
+            return np.where(np.ma.getmaskarray(data), np.nan, np.array(data, dtype=float, order="C"))
         return np.array(data, dtype=float, order="C")
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must hold real numbers in rows of equal length: {error}.") from error

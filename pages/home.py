@@ -20,5 +20,5 @@ with st.container(key="overview"):
 entries = [*PROBLEMS.values(), *TOOLS]
 for first in range(0, len(entries), 3):
     for column, entry in zip(st.columns(3, border=True), entries[first : first + 3], strict=True):
-        column.page_link(entry.page(), label=f"**{entry.title}**")
+        column.page_link(entry.page(), label=f"**{entry.title}**", icon=f":material/{entry.icon}:")
         column.caption(entry.sentence)

@@ -27,6 +27,7 @@ SIGNED_SCALE = [[0, BLUE], [0.5, "#E4E4E4"], [1, RED]]
 Trace = dict[str, Any]
 
 _AXIS = {"gridcolor": "rgba(138,143,152,0.22)", "zeroline": False, "automargin": True}
+_TITLE = {"standoff": 6, "font": {"size": 14}}
 _TEMPLATE = {
     "layout": {
         "colorway": PALETTE,
@@ -35,8 +36,8 @@ _TEMPLATE = {
         "plot_bgcolor": "rgba(0,0,0,0)",
         "margin": {"l": 8, "r": 8, "t": 8, "b": 8},
         "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
-        "xaxis": _AXIS | {"title": {"standoff": 6}},
-        "yaxis": _AXIS | {"title": {"standoff": 6}, "exponentformat": "power"},
+        "xaxis": _AXIS | {"title": _TITLE},
+        "yaxis": _AXIS | {"title": _TITLE, "exponentformat": "power"},
     }
 }
 
@@ -51,7 +52,7 @@ def figure(traces: Sequence[Trace], **layout: Any) -> Figure:
 
 
 def axis(title: str, *, log: bool = False, **details: Any) -> dict[str, Any]:
-    scale = {"type": "log", "nticks": 5, "minorloglabels": "complete"} if log else {}
+    scale = {"type": "log", "minorloglabels": "complete", "tickformat": "~g"} if log else {}
     return {"title": {"text": title}, **scale, **details}
 
 

@@ -169,7 +169,7 @@ def _crosses(x: Any, y: Any, rows: Any) -> Trace:
 
 
 def _cell_axis(swept: SweptAxis) -> dict[str, Any]:
-    ticks = {
+    ticks: dict[str, Any] = {
         "tickvals": list(range(len(swept.values))),
         "ticktext": [shown_value(value) for value in swept.values],
     }

@@ -10,14 +10,17 @@ from corrcore.running.family import Case, family_of
 from corrcore.running.results import Result, Status
 
 _TITLE = "A corrcore run, repeated"
+_REPORT = """print(result)
+print(result.history.tail(1).to_string(index=False))
+for warning in result.warnings:
+    print(warning)"""
 
 
 def to_script(
     result: Result[Any, Any], example: str | None = None, settings: Mapping[str, Any] | None = None
 ) -> str:
-    """A script that repeats the run. It names the `example` that the data came from, or else carries the data."""
-    report = "print(result)\nprint(result.history.tail(1).to_string(index=False))\nprint(*result.warnings, sep='\\n')"
-    return "\n\n".join([f'"""{_TITLE}."""', *_cells(result, example, settings or {}), report]) + "\n"
+    """A script that repeats the run. It names the `example` behind the data, or else carries the data."""
+    return "\n\n".join([f'"""{_TITLE}."""', *_cells(result, example, settings or {}), _REPORT]) + "\n"
 
 
 def to_notebook(
@@ -41,7 +44,7 @@ def _cells(result: Result[Any, Any], example: str | None, settings: Mapping[str,
     if example is None:
         # Packed, so that no label or file name of the user's is ever part of the code.
         packed = pack_case(Case(result.problem, result.truth))
-        data = f'# Your data, packed. cc.read_table and cc.read_image read the files themselves.\nproblem, truth = cc.unpack_case("""\n{packed}""")'
+        data = f'# Your data, packed.\nproblem, truth = cc.unpack_case("""\n{packed}""")'
     else:
         chosen = family.example(example)
         data = _call(

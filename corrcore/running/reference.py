@@ -29,7 +29,7 @@ def reference() -> str:
     parts = [
         "# Methods, options and examples\n\n`make reference` writes this page from the code. An option marked"
         ' "live" can change mid-run. `None` means chosen from the data, or no limit.\n\n'
-        f"Every method takes these, and lists them again only where its default differs:\n\n{_table(RunOptions)}"
+        f"Every method takes these; one with another default lists it again:\n\n{_table(RunOptions)}"
     ]
     for family in map(family_named, FAMILY_NAMES):
         metrics = ", ".join(f"`{metric.name}`" for metric in family.metrics)

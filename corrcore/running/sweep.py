@@ -21,7 +21,7 @@ POLL_SECONDS = 0.1
 
 
 class Generated:
-    """An example to be made afresh for each run, so that its settings can be swept and each seed draws new data."""
+    """An example made afresh for each run: its settings can be swept, and each seed draws new data."""
 
     def __init__(self, family: str, example: str, **settings: Any) -> None:
         self.family, self.example = family, example

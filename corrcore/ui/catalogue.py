@@ -14,11 +14,9 @@ class Entry(NamedTuple):
     sentence: str
 
     def page(self) -> st.Page:
-        icon = f":material/{self.icon}:"
         return st.Page(
             PAGES / f"{self.route}.py",
             title=self.title,
-            icon=icon,
             url_path=self.route.replace("_", "-"),
             default=self is HOME,
         )

@@ -48,7 +48,7 @@ def film_button(result: Result[Any, Any], file_name: str, studio: DeltaGenerator
 
 
 def _scenes(result: Result[Any, Any]) -> list[dict[str, Any]]:
-    scenes = []
+    scenes: list[dict[str, Any]] = []
     for index in evenly(len(result.frames), MOST_STEPS):
         run = result.at_frame(index)
         panels = [panel for panel in shown_panels(run, result.truth) if panel.tab == MAIN_TAB]

@@ -15,14 +15,14 @@ from corrcore.ui.live_view import choose_tab, live_view
 from corrcore.ui.outcome import outcome
 from corrcore.ui.text import literal
 from corrcore.ui.uploads.desk import Desk
-from corrcore.ui.visitors import kept
+from corrcore.ui.visitors import visitor
 from corrcore.ui.workspace import SAVED, Workspace, workspace
 
 
 def problem_page(family_name: str, upload: Callable[[Desk], Case | None]) -> None:
     space = workspace(family_name)
     space.collect()
-    kept("last problem", dict)["name"] = family_name  # Tune and Compare open on it
+    visitor().problem = family_name
     heading(PROBLEMS[family_name])
     # Every part has its own fixed place, so that a new message does not make Streamlit rebuild the figures.
     toolbar = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")

@@ -13,7 +13,7 @@ from corrcore.ui.catalogue import PROBLEMS
 from corrcore.ui.saved_runs import open_saved_run
 from corrcore.ui.text import literal
 from corrcore.ui.uploads.desk import Desk
-from corrcore.ui.visitors import kept
+from corrcore.ui.visitors import visitor
 from corrcore.ui.widgets import bound, option_widgets
 from corrcore.ui.workspace import EXAMPLE, SAVED, UPLOAD, Workspace, workspace
 
@@ -76,14 +76,13 @@ def choose_example(space: Workspace) -> None:
 
 def choose_problem_and_data(page: str) -> Workspace:
     """For the pages that serve every problem: its example, or what was uploaded on its own page."""
-    chosen: dict[str, str] = kept("last problem", dict)
-    name = chosen.get("name", "blocks")
+    name = visitor().problem
     bound(
         st.selectbox,
         "Problem",
         f"{page}.problem",
         name,
-        lambda picked: chosen.update(name=picked),
+        partial(setattr, visitor(), "problem"),
         options=list(PROBLEMS),
         format_func=lambda key: PROBLEMS[key].title,
     )

@@ -24,6 +24,7 @@ class Visitor:
 
     def __init__(self) -> None:
         self.belongings: dict[str, Any] = {}
+        self.problem = "blocks"  # the one seen last, on which Tune and Compare open
         self.last_seen = time.monotonic()
         self._jobs: list[Job] = []
 

@@ -39,9 +39,9 @@ def option_widget(
     elif option.kind is str:
         draw(st.selectbox, options=[None] * automatic + list(option.choices), format_func=shown_value)
     elif low is None or high is None or _is_typed(option):
-        empty = {"placeholder": "none" if option.name == "time_limit" else _AUTOMATIC} if automatic else {}
-        number = partial(st.number_input, value=None) if automatic else st.number_input
-        draw(number, min_value=low, max_value=high, format="%g" if option.kind is float else "%d", **empty)
+        empty = "none" if option.name == "time_limit" else _AUTOMATIC
+        number = partial(st.number_input, value=None, placeholder=empty) if automatic else st.number_input
+        draw(number, min_value=low, max_value=high, format="%g" if option.kind is float else "%d")
     elif option.log or automatic or low == high:
         stops = sorted(
             {*round_values(option), *(extra for extra in (option.default, value) if extra is not None)}

@@ -1,4 +1,4 @@
-"""A thread that advances one run, race or sweep. It never calls Streamlit; pages signal it and read snapshots."""
+"""A thread that advances one run, race or sweep. It never calls Streamlit; pages signal it."""
 
 import logging
 import math
@@ -11,7 +11,7 @@ from corrcore.ui.capacity import RUNS, Line
 
 # Step k lasts at least this many seconds / (k + 10), so runs of 30 steps and of 3,000 are both watchable.
 SPEEDS = {"Slow motion": 10.0, "Normal speed": 2.0, "Full speed": 0.0}
-SCORING_SHARE = 0.05
+SCORING_SHARE = 0.05  # at full speed; a paced run has time to score every step
 
 _log = logging.getLogger(__name__)
 

@@ -1,5 +1,6 @@
 """One visitor's data, settings and run for one problem. It outlives reruns and page switches."""
 
+import math
 from typing import Any
 
 from corrcore.errors import InputError
@@ -8,7 +9,7 @@ from corrcore.running.family import Case, Family, Preset, family_named
 from corrcore.running.recipe import Recipe
 from corrcore.running.results import Change, Snapshot
 from corrcore.ui.visitors import kept, visitor
-from corrcore.ui.worker import SCORING_SHARE, Worker
+from corrcore.ui.worker import SCORING_SHARE, SPEEDS, Worker
 
 EXAMPLE, UPLOAD, SAVED = "Example", "Upload", "Saved run"
 
@@ -108,7 +109,7 @@ class Workspace:
                     options,
                     truth=self.case.truth,
                     changes=self.planned,
-                    scoring_share=SCORING_SHARE,
+                    scoring_share=math.inf if SPEEDS[self.speed] else SCORING_SHARE,
                 )
             except InputError as error:
                 self.error = str(error)
