@@ -9,6 +9,7 @@ from corrcore.arrays import Array
 
 LEAST_NOISE = 1e-7  # as a share of a column's variance
 COMMON_SPREAD = 0.5  # columns whose log spreads differ by less are taken to share a unit
+COMPARABLE_COLUMNS = 8  # fewer cannot show that they share a unit
 DOUBTING_COLUMNS = 10  # imagined columns without loadings, which keep a narrow table's prior near zero
 
 
@@ -33,7 +34,7 @@ class ScaledTable:
         values /= np.where(varying, largest, np.inf)  # squares of the data itself could overflow
         spreads = largest * np.sqrt(np.einsum("ij,ij->j", values, values) / (counts - 1).clip(1))
         units = np.where(varying, spreads, 0.0)
-        if varying.sum() >= 8:
+        if varying.sum() >= COMPARABLE_COLUMNS:
             logs, weights = np.log(spreads[varying]), counts[varying]
             typical = np.average(logs, weights=weights)
             if np.average((logs - typical) ** 2, weights=weights) < COMMON_SPREAD**2:
@@ -42,6 +43,14 @@ class ScaledTable:
                 centres[counts == 0] = centres[counts > 0].mean()
         values *= largest / np.where(varying, units, np.inf)
         return cls(values, (observed & varying).astype(float), centres, units)
+
+    @property
+    def shifts(self) -> Array:
+        """How far each column's centre is from the typical one, if a common unit makes that meaningful."""
+        live = self.units > 0
+        if live.sum() < COMPARABLE_COLUMNS or np.ptp(self.units[live]) > 0:
+            return np.zeros(len(live))
+        return live * (self.centres - self.centres[live].mean()) / self.units.max()
 
     def take(self, rows: Array | slice) -> "ScaledTable":
         return replace(self, values=self.values[rows], mask=self.mask[rows])
@@ -165,9 +174,8 @@ def _prior(table: ScaledTable, columns: Columns, live: Array) -> tuple[Array, Ar
     if count == 0:
         return means, np.eye(size)
     means[:, :-1] = typical = columns.means[live, :-1].sum(axis=0) / (count + DOUBTING_COLUMNS)
-    if count >= 8 and np.ptp(table.units[live]) == 0:  # in one unit, offsets can be compared too
-        shifts = (table.centres - table.centres[live].mean()) / table.units[live][0]
-        means[:, -1] = np.mean(columns.means[live, -1]) - shifts
+    if (shifts := table.shifts).any():
+        means[:, -1] = np.mean((columns.means[:, -1] + shifts)[live]) - shifts
     departures = (columns.means - means)[live]
     scatter = departures.T @ departures + columns.covariances[live].sum(axis=0)
     scatter[:-1, :-1] += DOUBTING_COLUMNS * np.outer(typical, typical)

@@ -56,10 +56,15 @@ def fit_steps(
     *,
     start: FactorModel | None = None,
     rank: int | None = None,
+    guide: Array | None = None,
     most_steps: int = 60,
 ) -> Iterator[FactorModel]:
-    """Improve `start` until it settles. Without one, begin at `rank`, or double the rank while all is used."""
-    sample = _Sample(tables, links, rng)
+    """Improve `start` until it settles. Without one, begin at `rank`, or double the rank while all is used.
+
+    The first factors are the principal components of `guide`, which has a row for each link, or else
+    of the tables themselves.
+    """
+    sample = _Sample(tables, links, guide, rng)
     growing = start is None and rank is None
     rank = min(rank or FIRST_RANK, sample.most_rank)
     model, taken = start or sample.first_model(rank, rng), 0
@@ -83,10 +88,13 @@ def _change(old: FactorModel, new: FactorModel) -> float:
 class _Sample:
     """The linked rows that a fit works on."""
 
-    def __init__(self, tables: Sequence[ScaledTable], links: Links, rng: Generator) -> None:
+    def __init__(
+        self, tables: Sequence[ScaledTable], links: Links, guide: Array | None, rng: Generator
+    ) -> None:
         count = len(links.weights)
         kept = rng.choice(count, MOST_LINKS, replace=False) if count > MOST_LINKS else np.arange(count)
         self.weights = links.weights[kept]
+        self.guide = None if guide is None else guide[kept]
         self.rows, self.tables, self.picks = [], [], []
         for table, rows in zip(tables, links.rows[:, kept], strict=True):
             present = np.flatnonzero(rows >= 0)
@@ -105,7 +113,8 @@ class _Sample:
 
     def first_model(self, rank: int, rng: Generator) -> FactorModel:
         """Columns regressed on the leading singular vectors, found by subspace iteration."""
-        joined = np.hstack([pick @ table.values for pick, table in zip(self.picks, self.tables, strict=True)])
+        parts = (pick @ table.values for pick, table in zip(self.picks, self.tables, strict=True))
+        joined = np.hstack(list(parts)) if self.guide is None else self.guide
         rooted = joined * np.sqrt(self.weights)[:, None]
         basis = rng.standard_normal((joined.shape[1], rank))
         for _ in range(4):

@@ -1,5 +1,6 @@
 """What is known so far of how each block lines up with block 0, and the ways of learning more."""
 
+import itertools
 from collections import abc
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -37,6 +38,7 @@ class Findings:
     """The alignments that have been tried for one block."""
 
     tried: list[Alignment] = field(default_factory=list)
+    view: int = 0  # in which the best one was found
     confirmations: int = 0  # how often a search has led to the best one again
 
     @property
@@ -85,7 +87,7 @@ class Matcher:
         self.findings = {place: Findings() for place in range(1, len(self.tables))}
         self.joint: Group | None = None  # block 0 and the related blocks, once they are matched
         self._hubs: dict[tuple[int, ...], Group] = {}
-        self._views: dict[tuple[Group, int], list[View]] = {}
+        self._views: dict[tuple[Group, int], Iterator[View]] = {}
         self._proposals: dict[tuple[int, ...], list[Proposal]] = {}
 
     @property
@@ -103,10 +105,11 @@ class Matcher:
         """Try one wave of starts in each view of the block, and refine those that are new."""
         findings = self.findings[place]
         hub = yield from self._hub(place)
-        if (hub, place) not in self._views:
-            self._views[hub, place] = views(hub, self.alone[place])
-        for number, view in enumerate(self._views[hub, place][:most_views]):
-            if wave >= waves_for(view) or (number and wave and findings.related and findings.confirmations):
+        # Views are made when first needed, and `tee` keeps them for the next wave.
+        kept = self._views.get((hub, place)) or views(hub, self.alone[place], self._rng)
+        self._views[hub, place], fresh = itertools.tee(kept)
+        for number, view in enumerate(itertools.islice(fresh, most_views)):
+            if wave >= waves_for(view):
                 continue
             proposals = propose(view, self.problem.known[place], wave, self._rng)
             yield Progress(f"Searching for the rotation of block {place}", place)
@@ -114,13 +117,18 @@ class Matcher:
             for proposal in proposals:
                 leader = max(earlier, key=lambda other: other.score, default=proposal)
                 if any(map(proposal.repeats, earlier)):
-                    findings.confirmations += proposal.repeats(leader) and findings.related and number == 0
+                    findings.confirmations += (
+                        proposal.repeats(leader) and findings.related and number == findings.view
+                    )
                 elif proposal.score >= leader.score * (1 - CLOSE_SCORE * findings.related):
                     earlier.append(proposal)
                     pairing = proposal.pairing()
                     if not findings.related or pairing.agreement(findings.best.pairing) < ALIKE:
                         yield Progress(f"Turning block {place}", place, proposal)
+                        count = len(findings.tried)
                         yield from self.consider(place, pairing, loosen=wave == 0)
+                        if findings.best in findings.tried[count:]:
+                            findings.view, findings.confirmations = number, 0
             if findings.settled:
                 return
 
@@ -130,11 +138,12 @@ class Matcher:
         """Refine a pairing: first as if the blocks had all their factors in common, then as if not."""
         findings = self.findings[place]
         hub = yield from self._hub(place)
-        ranks = (hub.model.firm_rank, self.alone[place].model.firm_rank)
-        for rank in (max(ranks), sum(ranks) + 2):
+        for loose in (False, True):
             slot = len(findings.tried)
             known = self.problem.known[place]
-            for found in refine(hub, self.tables[place], pairing, known, rank, self._rng, rounds):
+            for found in refine(
+                hub, self.alone[place], pairing, known, self._rng, rounds=rounds, loose=loose
+            ):
                 if found and all(found.evidence > kept.evidence for kept in findings.tried[slot:]):
                     findings.tried[slot:] = [found]
                 yield Progress(f"Pairing the rows of block {place}", place)

@@ -10,7 +10,7 @@ from corrcore.blocks.alignment import answer
 from corrcore.blocks.alignment.matcher import Matcher, Progress
 from corrcore.blocks.alignment.scene import Scene, turning
 from corrcore.blocks.alignment.search import Proposal
-from corrcore.blocks.alignment.views import views
+from corrcore.blocks.alignment.views import factor_view
 from corrcore.blocks.confidence import judgement, verdict
 from corrcore.blocks.problem import BlocksStep
 
@@ -62,7 +62,7 @@ class Narrator:
         if findings.tried and findings.best is findings.tried[-1]:
             self._scenes[place] = self._scene
         if len(matcher.alone) > 1 and "clouds" not in self._scene:
-            self._scene = Scene.of(views(*matcher.alone[:2])[0], 1).fields()
+            self._scene = Scene.of(factor_view(*matcher.alone[:2]), 1).fields()
         matches = answer.best_matches(matcher)
         fields = judgement(matcher, matches)
         examined = [place for place, findings in matcher.findings.items() if findings.tried]

@@ -36,6 +36,10 @@ class Group:
         """The factors of block 0's rows that go with the model's loadings."""
         return self._pooled(fitted_beliefs).means
 
+    @property
+    def knowledge(self) -> float:
+        return float(self.model.strengths[: self.model.firm_rank].sum())
+
     def _pooled(self, beliefs_of: Callable[[ScaledTable, Columns], Beliefs]) -> Beliefs:
         total, *others = map(beliefs_of, self.tables, self.model.columns)
         for other, partners in zip(others, self.matches[1:], strict=True):
@@ -60,20 +64,28 @@ class Alignment:
 
 
 def refine(
-    group: Group, table: ScaledTable, pairing: Pairing, known: Array, rank: int, rng: Generator, rounds: int
+    group: Group, newcomer: Group, pairing: Pairing, known: Array, rng: Generator, *, rounds: int, loose: bool
 ) -> Iterator[Alignment | None]:
-    """Expectation-maximisation over the matching. None is yielded between the rounds of a fit."""
-    tables, model, best = (*group.tables, table), None, -np.inf
+    """Expectation-maximisation over the matching. None is yielded wherever the work can pause.
+
+    The two sides have all their factors in common unless the model is `loose`.
+    """
+    tables, model, best = (*group.tables, *newcomer.tables), None, -np.inf
+    ranks = (group.model.firm_rank, newcomer.model.firm_rank)
+    rank = sum(ranks) + 2 if loose else max(ranks)
     for count in range(rounds):
         links = links_of(group.matches, pairing, tables)
-        for model in fit_steps(tables, links, rng, start=model, rank=rank, most_steps=6 if count else 12):  # noqa: B007, B020
+        guide = None if loose or model else _surer_factors(group, newcomer, links)
+        for model in fit_steps(
+            tables, links, rng, start=model, rank=rank, guide=guide, most_steps=6 if count else 12
+        ):
             yield None
         assert model is not None
         hub = Group(group.tables, group.matches, model).beliefs
-        newcomer = held_out_beliefs(table, model.columns[-1])
+        own = held_out_beliefs(tables[-1], model.columns[-1])
         yield None
-        space = shared_space(hub, newcomer)
-        pairs = candidates(hub, newcomer, space, known)
+        space = shared_space(hub, own)
+        pairs = candidates(hub, own, space, known)
         yield None
         crowds = [crowding(points, space.correlations) for points in space[:2]]
         logs = pairs.log_ratios - (crowds[0][pairs.rows] + crowds[1][pairs.partners]) / 2
@@ -84,6 +96,12 @@ def refine(
         gain, best = evidence - best, max(best, evidence)
         if count and (gain < 1 or (moved < 0.002 and gain < 0.05 * abs(evidence))):
             return
+
+
+def _surer_factors(group: Group, newcomer: Group, links: Links) -> Array:
+    """For each link, its factors according to the side that knows more, which wrong pairs cannot blur."""
+    side, rows = max((group, links.rows[0]), (newcomer, links.rows[-1]), key=lambda pair: pair[0].knowledge)
+    return side.factors[rows, : side.model.firm_rank] * (rows >= 0)[:, None]
 
 
 def _price_of_fitting(correlations: Array, pairing: Pairing) -> float:

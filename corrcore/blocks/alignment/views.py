@@ -1,15 +1,19 @@
 """A block's rows as white point clouds, which are the same for every block up to a rotation."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 
 from corrcore.arrays import Array
 from corrcore.blocks.alignment.refinement import Group
+from corrcore.lowrank.factor_sampling import sampled_completion
 
 MOST_POINTS = 160  # of the shorter block, in a search
 MOST_PAIRS = 90_000
 MOST_COMPONENTS = 12
+MOST_SAMPLED = 20_000  # cells
 
 
 class Cloud(NamedTuple):
@@ -38,19 +42,42 @@ class View(NamedTuple):
         return points / (np.sqrt(np.mean(points**2)) or 1)
 
 
-def views(first: Group, second: Group) -> list[View]:
+def factor_view(first: Group, second: Group) -> View:
+    rank = min(first.model.firm_rank, second.model.firm_rank)
+    squares = (first.model.strengths[:rank] * second.model.strengths[:rank]).clip(max=1 - 1e-9)
+    return View.of(_factor_cloud(first), _factor_cloud(second), -np.log1p(-squares).sum() / 2)
+
+
+def views(first: Group, second: Group, rng: Generator) -> Iterator[View]:
     """The fitted factors, then leading principal components, for tables that are not quite low-rank."""
-    factors = [_factor_cloud(group) for group in (first, second)]
-    ranks = [cloud.points.shape[1] for cloud in factors]
-    squares = first.model.strengths[: min(ranks)] * second.model.strengths[: min(ranks)]
-    found = [View.of(*factors, -np.log1p(-squares.clip(max=1 - 1e-9)).sum() / 2)]
+    yield factor_view(first, second)
+    ranks = [first.model.firm_rank, second.model.firm_rank]
+    if any(_is_thin(group, max(ranks)) for group in (first, second)):
+        one, other = (_sampled_cloud(group, max(ranks), rng) for group in (first, second))
+        yield View.of(one, other, np.log(len(one.points)) + 1)
     components = [_component_cloud(group) for group in (first, second)]
     most = min(cloud.points.shape[1] for cloud in components)
     narrow = min(cloud.loadings.shape[1] for cloud in components) <= MOST_COMPONENTS
     for size in dict.fromkeys([*([most] if narrow else []), min(ranks), 3, 5, 2]):
         if size <= most and (narrow or size < max(ranks)):
-            found.append(View.of(*(Cloud(c.points[:, :size], c.loadings[:size]) for c in components)))
-    return found
+            one, other = (Cloud(cloud.points[:, :size], cloud.loadings[:size]) for cloud in components)
+            yield View.of(one, other)
+
+
+def _is_thin(group: Group, rank: int) -> bool:
+    """Whether it is one small table with gaps, and fewer than two entries for each unknown."""
+    mask = group.tables[0].mask
+    small = len(group.tables) == 1 and rank < min(mask.shape) and mask.size <= MOST_SAMPLED
+    return small and 0 < mask.sum() < min(2 * rank * (sum(mask.shape) - rank), mask.size / 2)
+
+
+def _sampled_cloud(group: Group, rank: int, rng: Generator) -> Cloud:
+    if not _is_thin(group, rank):
+        return _factor_cloud(group)
+    left, strengths, right = np.linalg.svd(
+        sampled_completion(group.tables[0], rank, rng), full_matrices=False
+    )
+    return _whitened(left[:, :rank], strengths[:rank, None] * right[:rank])
 
 
 def _factor_cloud(group: Group) -> Cloud:
