@@ -52,9 +52,7 @@ def branch_and_bound(
 ) -> Iterator[RegressionStep]:
     """Search for the best fit, and prune the directions that cannot beat it until none is left."""
     given = given_partners(design)
-    sphere = Sphere(
-        design.features[given], design.targets[:, 0], design.target_gates, design.problem.intercept
-    )
+    sphere = sphere_of(design)
     answer = design.step(design.fit(*design.pairs(given), design.start), given, stage="The rows as given")
     if sphere.rank == 0 or sphere.length == 0:  # every matching fits alike
         yield _with_gap(answer, answer.objective, tolerance)
@@ -103,6 +101,11 @@ def branch_and_bound(
         )
         if not proof.open_cells:
             return
+
+
+def sphere_of(design: Design) -> Sphere:
+    features = design.features[given_partners(design)]
+    return Sphere(features, design.targets[:, 0], design.target_gates, design.problem.intercept)
 
 
 def _parameters(design: Design, sphere: Sphere, point: Array) -> Array:

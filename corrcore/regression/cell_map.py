@@ -4,6 +4,7 @@ import numpy as np
 
 from corrcore.arrays import Array
 from corrcore.regression.proof import Proof, Verdict
+from corrcore.regression.sphere import Sphere
 
 MOST_CELLS = 1_100
 PRUNED, OPEN, BEST = 0, 1, 2
@@ -25,6 +26,21 @@ class CellMap:
         east, north = place(best[:, None] / (np.linalg.norm(best) or 1))
         mark = [east[0], east[0], north[0], north[0], residual, BEST]
         return np.vstack([self._pruned[: MOST_CELLS - len(self._open)], self._open, mark], dtype=np.float32)
+
+
+def whole_map(sphere: Sphere) -> tuple[Array, Array, Array]:
+    """Longitudes, latitudes, and the least residual in each of those directions."""
+    count = int(np.clip(5_000_000 // sphere.rows, 50, 1_800))
+    if sphere.rank == 2:
+        east, north = np.linspace(-90, 270, min(count, 720)), np.zeros(1)
+        directions = np.column_stack([np.sin(np.radians(east)), np.cos(np.radians(east))])
+    else:
+        side = int((count / 2) ** 0.5)
+        east, north = np.linspace(-135, 225, 2 * side), np.linspace(-90, 90, side)
+        across, up = (np.radians(angles).ravel() for angles in np.meshgrid(east, north))
+        directions = np.column_stack([np.sin(up), np.cos(up) * np.cos(across), np.cos(up) * np.sin(across)])
+    residuals = np.maximum(1 - np.maximum(sphere.reach(directions), 0) ** 2, 1e-9)
+    return east, north, residuals.reshape(len(north), -1).astype(np.float32)
 
 
 def place(directions: Array) -> tuple[Array, Array]:

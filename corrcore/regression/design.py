@@ -42,6 +42,11 @@ class Design:
         self.total = float(varying or total) if problem.intercept else float(total)
 
     @cached_property
+    def largest_cost(self) -> float:
+        """About the largest squared residual that a good fit can give a pair. ROBOT's ε is relative to it."""
+        return float(np.sum(np.ptp(self.targets, axis=0) ** 2)) or self.spread
+
+    @cached_property
     def gates(self) -> list[tuple[Array, Array]]:
         """The rows of targets and of features in each gate that has both."""
         count = max(self.target_gates.max(), self.feature_gates.max()) + 1

@@ -9,6 +9,8 @@ from corrcore.regression import (
     metrics,
     ransac,
     report,
+    robot,
+    robot_robust,
     robust,
     stochastic_em,
 )
@@ -24,6 +26,8 @@ FAMILY = Family(
     methods=(
         auto.METHOD,
         ccv_min.METHOD,
+        robot.METHOD,
+        robot_robust.METHOD,
         alternating.METHOD,
         stochastic_em.METHOD,
         ransac.METHOD,

@@ -38,7 +38,7 @@ def score(problem: ShuffledRegression, step: RegressionStep, truth: RegressionTr
     missed = np.sum((design.predict(design.read(step)[0], inputs) - targets) ** 2)
     scores = {
         "test_error": float(missed / (np.sum(linear.centred(targets) ** 2) or 1)),
-        "right_matches": float(is_right(problem, step.matches, truth)[design.observed].mean()),
+        "right_matches": float(is_right(problem, step.matches, truth.matches)[design.observed].mean()),
     }
     if truth.coef is None:
         return scores
@@ -46,11 +46,11 @@ def score(problem: ShuffledRegression, step: RegressionStep, truth: RegressionTr
     return {"coefficient_error": float(error), **scores}
 
 
-def is_right(problem: ShuffledRegression, matches: Array, truth: RegressionTruth) -> Array:
+def is_right(problem: ShuffledRegression, matches: Array, true_matches: Array) -> Array:
     """For each target, whether it has its true partner, or an identical row."""
     features = filled(problem.features)
-    identical = (features[matches] == features[truth.matches]).all(axis=1)
-    return np.where((matches < 0) | (truth.matches < 0), matches == truth.matches, identical)
+    identical = (features[matches] == features[true_matches]).all(axis=1)
+    return np.where((matches < 0) | (true_matches < 0), matches == true_matches, identical)
 
 
 def hold_out(problem: ShuffledRegression, rng: Generator) -> HeldOut:

@@ -1,7 +1,7 @@
 """The problem, its true answer, and what its methods yield and return."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,7 @@ import pandas as pd
 from corrcore.arrays import Array, checked_array, labels_of
 from corrcore.errors import InputError
 from corrcore.regression.models import MODEL_NAMES, RegressionModel, named_model
-from corrcore.running.results import Result
+from corrcore.running.results import Result, Snapshot
 from corrcore.running.steps import Problem, Step
 
 MOST_COEFFICIENTS = 2_000
@@ -206,6 +206,9 @@ class RegressionStep(Step):
     @property
     def intercept(self) -> Any:
         return self.offsets if len(self.offsets) > 1 else float(self.offsets[0])
+
+
+RegressionRun: TypeAlias = Snapshot[ShuffledRegression, RegressionStep]
 
 
 class RegressionResult(Result[ShuffledRegression, RegressionStep]):

@@ -21,7 +21,7 @@ def outcome(result: RegressionResult, truth: RegressionTruth | None) -> str:
             f"{100 * result.objective:.3g}% of the targets unexplained{ending}"
         )
     has_partner = truth.matches >= 0
-    right = np.count_nonzero(metrics.is_right(result.problem, result.matches, truth) & has_partner)
+    right = np.count_nonzero(metrics.is_right(result.problem, result.matches, truth.matches) & has_partner)
     rows = f"{right:,} of {np.count_nonzero(has_partner):,} rows are matched correctly"
     error = metrics.score(result.problem, result.step, truth).get("coefficient_error")
     return rows + ending if error is None else f"The coefficients are off by {error:.1%}; {rows}{ending}"

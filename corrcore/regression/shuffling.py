@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.random import Generator
 
 from corrcore.arrays import Array
+from corrcore.errors import InputError
 from corrcore.regression.design import Design
 from corrcore.regression.least_squares import fit_pairs
 from corrcore.regression.problem import RegressionTruth, ShuffledRegression
@@ -29,11 +30,13 @@ def partial_shuffle(gates: Array, share: float, rng: Generator) -> Array:
 
 def shuffled_case(clean: ShuffledRegression, share: float, seed: int) -> Case:
     """`clean`, whose rows line up, with a share of its features' rows moved."""
-    rng = np.random.default_rng(seed)
-    design = Design(clean)
+    if not np.array_equal(clean.target_gates, clean.feature_gates):
+        raise InputError("Clean tables must line up: the same number of rows, in the same gates.")
+    rng, design = np.random.default_rng(seed), Design(clean)
     coef = design.unpack(fit_pairs(design, design.home, rng))[0]
     order = partial_shuffle(clean.feature_gates, share, rng)
     arguments: dict[str, Any] = clean.arguments()
     features: pd.DataFrame = arguments["features"].iloc[order]
     arguments["features"] = features.reset_index(drop=True) if clean.feature_labels is None else features
-    return Case(ShuffledRegression(**arguments), RegressionTruth(np.argsort(order), coef))
+    matches = design.for_every_target(np.argsort(order)[design.observed], -1)
+    return Case(ShuffledRegression(**arguments), RegressionTruth(matches, coef))

@@ -1,0 +1,94 @@
+"""The Regression page's upload: one table, or the targets and the features in a file each."""
+
+import zlib
+from collections.abc import Hashable
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from corrcore.files.reading import Reading
+from corrcore.regression import columns
+from corrcore.regression.shuffling import shuffled_case
+from corrcore.running.family import Case
+from corrcore.ui.uploads.desk import Desk
+
+MODELS = {"linear": "Linear", "sines": "Sum of sines"}
+
+
+def upload(desk: Desk) -> Case | None:
+    main = desk.records("Table with the targets", "targets", help="It may hold the features too.")
+    if main is None:
+        return None
+    second = desk.records("Features, if they have a file of their own", "features")
+    source = second or main
+    files = zlib.crc32(repr([(file.name, list(file.content)) for file in (main, source)]).encode())
+
+    def remembered(name: str, *depends_on: object) -> dict[str, Any]:
+        """A choice belongs to these files and the choices above it, so that others get fresh defaults."""
+        return {
+            "key": desk.key(f"{name}.{zlib.crc32(repr(depends_on).encode(), files)}"),
+            "persist_state": "session",
+        }
+
+    likely = columns.measurements(main.content, list(main.findings.not_data))
+    targets = st.multiselect("Predict", _numbers(main), likely[-1:], **remembered("predicted"))
+    with st.expander("Columns and model"):
+        gates: list[Hashable] = [None, *(name for name in main.content if name not in targets)]
+        gate = st.selectbox(
+            "Gate that rows stay inside",
+            gates,
+            format_func=lambda name: "(none)" if name is None else str(name),
+            **remembered("gate", targets),
+        )
+        unused = [name for name in _numbers(main) if name not in (*targets, gate)]
+        beside = [name for name in likely if name in unused] if second else []
+        known = st.multiselect(
+            "Known: lined up with the targets", unused, beside, **remembered("known", unused)
+        )
+        offered = [
+            name for name in _numbers(source) if name != gate and (second or name not in targets + known)
+        ]
+        usual = [name for name in offered if name not in source.findings.not_data]
+        features = st.multiselect("Shuffled features", offered, usual, **remembered("shuffled", offered))
+        model = st.selectbox("Model", list(MODELS), format_func=MODELS.get, **remembered("model"))
+        intercept = st.checkbox("Fit an intercept", True, **remembered("intercept"))
+    share = None
+    if desk.wants_shuffle():
+        share = st.slider("Share of rows to shuffle", 0.0, 1.0, 0.5, 0.05, **remembered("share"))
+    roles = columns.Roles(targets, features, known, gate)
+    _state_roles(desk, roles, main, source)
+    return desk.case(_case, main, second, roles, intercept, model, share)
+
+
+def _numbers(file: Reading[pd.DataFrame]) -> list[Hashable]:
+    return columns.measurements(file.content, [])
+
+
+def _case(
+    main: Reading[pd.DataFrame],
+    second: Reading[pd.DataFrame] | None,
+    roles: columns.Roles,
+    intercept: bool,
+    model: str,
+    share: float | None,
+) -> Case:
+    def table(file: Reading[pd.DataFrame]) -> pd.DataFrame:
+        return columns.labelled(file.content, list(file.findings.not_data))
+
+    problem = columns.problem_from(table(main), table(second) if second else None, roles, intercept, model)
+    return Case(problem) if share is None else shuffled_case(problem, share, seed=0)
+
+
+def _state_roles(desk: Desk, roles: columns.Roles, *files: Reading[pd.DataFrame]) -> None:
+    used = {*roles.targets, *roles.features, *roles.known, roles.gate}
+    left_out = dict.fromkeys(name for file in files for name in file.content if name not in used)
+    lists = {
+        "Predicted": roles.targets,
+        "Shuffled": roles.features,
+        "Known": roles.known,
+        "Not used": left_out,
+    }
+    desk.preview.text(
+        "\n".join(f"{role}: {'; '.join(map(str, names))}" for role, names in lists.items() if names)
+    )
