@@ -71,7 +71,7 @@ def misfit_and_gradient(data: Scaled, estimate: Array, plans: list[Array]) -> tu
 
 METHOD = Method(
     name="m3o",
-    summary="Alternates a soft matching with a low-rank step while ε falls. From a random start it needs luck.",
+    summary="Alternates a soft matching with a low-rank step while ε falls. A random start needs luck.",
     options=M3OOptions,
     steps=steps,
     rule=r"P \gets \mathrm{Sinkhorn}\big(C(M),\ \varepsilon{=}<<epsilon>>\big) \qquad "

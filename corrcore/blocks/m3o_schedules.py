@@ -7,7 +7,6 @@ from corrcore.lowrank.thresholding import LowRank, largest_singular_value, shrin
 from corrcore.running.schedule import Decaying, Plateau
 
 LOWEST_EPSILON = 2e-4
-ALIGNED_EPSILON = 2e-3  # any softer, and the matching would melt a good start away
 
 # Sharpness is the mean weight of each row's best partner. The matching takes shape while that is low, by
 # tiny gains in the objective. Later, small gains are not worth waiting for.
@@ -21,8 +20,8 @@ class Cooling:
 
     def __init__(self, options: M3OOptions) -> None:
         self._options, self._epsilon = options, Decaying(options.epsilon)
-        if options.start == "aligned":
-            self._epsilon.value = min(options.epsilon, ALIGNED_EPSILON)
+        if options.start == "aligned":  # a soft matching would melt the good start away
+            self._epsilon.value = min(options.epsilon, LOWEST_EPSILON)
         self._begin_stage(FINE_GAIN)
 
     def epsilon(self) -> float:

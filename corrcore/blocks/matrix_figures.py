@@ -163,7 +163,7 @@ def _side_by_side(run: BlocksRun, truth: BlocksTruth | None, names: list[str]) -
 
 
 def _arrangement(problem: ShuffledBlocks, sample: Sample) -> tuple[Array, Array]:
-    """Rows by block 0's main factor, and unlabelled columns by their part in it, so that order looks smooth."""
+    """Rows by block 0's main factor, and unlabelled columns by their part in it: order looks smooth."""
     given = np.nan_to_num(sample.tables[GIVEN])
     guides = np.split(np.nan_to_num(sample.tables.get(TRUE, given)), sample.edges[1:-1], axis=1)
     first = given[:, : sample.edges[1]]

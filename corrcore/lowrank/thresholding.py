@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.linalg import lapack
 
 from corrcore.arrays import Array
 
@@ -49,13 +50,19 @@ def largest_singular_value(matrix: Array) -> float:
 
 def _leading_triplets(matrix: Array, threshold: float, warm: LowRank | None) -> tuple[Array, Array, Array]:
     if warm is not None and 2 * warm.basis.shape[1] < min(matrix.shape):
-        columns = np.linalg.qr(matrix @ warm.basis)[0]
+        columns = _orthonormal(matrix @ warm.basis)
         right, values, rotation = np.linalg.svd(matrix.T @ columns, full_matrices=False)
         if values[-1] <= threshold:  # otherwise the rank has outgrown the tracked subspace
             return columns @ rotation.T, values, right.T
     if matrix.size >= LARGE and threshold > GRAM_ACCURACY * np.linalg.norm(matrix):
         return _triplets_from_gram(matrix, threshold)
     return np.linalg.svd(matrix, full_matrices=False)
+
+
+def _orthonormal(columns: Array) -> Array:
+    """The Q of a QR factorisation. On thin matrices, NumPy's wrapper takes longer than the work."""
+    reflectors, scales, *_ = lapack.dgeqrf(columns)
+    return lapack.dorgqr(reflectors, scales)[0].astype(columns.dtype, copy=False)
 
 
 def _triplets_from_gram(matrix: Array, threshold: float) -> tuple[Array, Array, Array]:
