@@ -15,6 +15,7 @@ from corrcore.files.grid import TEXT, Grid
 from corrcore.files.layout import find_layout
 from corrcore.files.numerals import classify
 from corrcore.files.reading import Findings, Overrides, listed, quoted
+from corrcore.files.survey import Survey
 from corrcore.files.writing import unguarded
 
 _NO_NAME = re.compile(r"|Unnamed: \d+|__index_level_\d+__")
@@ -50,12 +51,13 @@ class Columns:
 
 def tidy(cell: str) -> str:
     """A name or label in one spelling, so that files from different systems agree."""
-    return unguarded(unicodedata.normalize("NFC", cell))
+    return unguarded(unicodedata.normalize("NFC", cell).replace("\xa0", " "))
 
 
 def from_grid(grid: Grid, overrides: Overrides, findings: Findings) -> Columns:
     kinds, values = classify(grid, overrides, findings)
-    names, rows, columns = find_layout(grid, kinds, values, overrides, findings)
+    survey = Survey(grid, kinds, values, by_blanks=findings.separator == " ")
+    names, rows, columns = find_layout(survey, overrides, findings)
     body = np.ix_(rows, columns)
     return Columns(
         _distinct(names) if names else list(range(len(columns))),

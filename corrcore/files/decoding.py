@@ -109,7 +109,7 @@ def _code_page(sample: bytes) -> str:
             ("cp1252", "mac_roman", "cp1250"),
             key=lambda page: len(_LATIN_ODDITY.findall(sample.decode(page, "replace"))),
         )
-    words = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", sample)[:-1] or runs)
+    words = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", sample))
     for page, (core, everyday) in _EVERYDAY.items():
         text = words.decode(core, "replace")
         if len(re.findall(r"[^\x00-\x7f]", re.sub(everyday, "", text))) <= len(text) / 20:

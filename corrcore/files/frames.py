@@ -8,7 +8,7 @@ import pandas as pd
 from corrcore.errors import InputError
 from corrcore.files.columns import Columns, tidy
 from corrcore.files.numerals import number
-from corrcore.files.reading import Findings, Overrides, listed
+from corrcore.files.reading import Findings, Overrides, listed, quoted
 from corrcore.files.roles import COUNTER, ID, TEXT, UNWANTED, find_roles, stray_text
 
 _EXACT_WHOLE = 2**53  # floats hold every whole number up to here
@@ -53,9 +53,23 @@ def as_records(columns: Columns, overrides: Overrides, findings: Findings) -> pd
     )
     if labels is not None:
         frame.index = _index(columns, labels)
+    for name in frame.select_dtypes(exclude="number").columns[:5]:
+        _question_spellings(frame[name], findings)
     findings.missing = int(frame.isna().to_numpy().sum())
     findings.not_data = {name: roles[at] for name, at in zip(names, kept, strict=True) if at in roles}
     return frame
+
+
+def _question_spellings(column: pd.Series, findings: Findings) -> None:
+    """Tea and tea would count as two items, which is rarely meant."""
+    spellings = pd.Series(column.dropna().unique(), dtype=object)
+    if len(spellings) < column.count():
+        plain = spellings.str.normalize("NFKC").str.casefold().str.rstrip(".")
+        if (twins := plain.duplicated()).any():
+            first, second, *_ = map(quoted, spellings[plain == plain[twins].iloc[0]])
+            findings.doubt(
+                f"In column {quoted(column.name)}, {first} and {second} count as different values."
+            )
 
 
 def _settle(

@@ -7,6 +7,7 @@ import numpy as np
 from corrcore.arrays import Array
 from corrcore.files.grid import BLANK, NUMBER, TEXT, Grid
 from corrcore.files.reading import Findings, listed
+from corrcore.files.survey import Survey
 
 _HEADING = re.compile(
     r"(?i)(.*[ _])?(id|index|name|label|key|row|person|user|rater|judge|voter|respondent|subject|sample|item"
@@ -16,15 +17,14 @@ _WHOLE = re.compile(r"[-+]?\d+")
 _SAMPLE_ROWS, _SAMPLE_COLUMNS = 200, 100
 
 
-def is_header(
-    grid: Grid, kinds: Array, values: Array, rows: Array, numeric: Array, findings: Findings
-) -> bool:
-    """`rows` are the table's rows from the one in question on, and `numeric` flags its columns of numbers."""
+def is_header(survey: Survey, rows: Array, findings: Findings) -> bool:
+    """`rows` are the table's rows, from the one in question on."""
+    grid, numeric = survey.grid, survey.numeric
     if len(rows) < 2:
         return not numeric.any()
     first, body = rows[0], rows[1 : _SAMPLE_ROWS + 1]
     if numeric.any():
-        verdict, sure = _above_numbers(grid, kinds, values, first, body, numeric)
+        verdict, sure = _above_numbers(survey, first, body)
     else:
         verdict, sure = _above_words(grid, first, rows[1:5000])
     shown = f"Row {grid.rows[first]} ({listed(filter(None, grid.row_text(first)), 4)[:80]})"
@@ -47,10 +47,9 @@ def _above_words(grid: Grid, first: int, body: Array) -> tuple[bool, bool]:
     return len(set(below)) < len(below) / 2, False
 
 
-def _above_numbers(
-    grid: Grid, kinds: Array, values: Array, first: int, body: Array, numeric: Array
-) -> tuple[bool, bool]:
+def _above_numbers(survey: Survey, first: int, body: Array) -> tuple[bool, bool]:
     """The verdict, and whether it is beyond reasonable doubt."""
+    grid, kinds, values, numeric = survey.grid, survey.kinds, survey.values, survey.numeric
     columns = np.flatnonzero(kinds[first] == NUMBER)
     names = values[first, columns]
     used = np.flatnonzero((kinds[body] != BLANK).any(axis=0) | (kinds[first] != BLANK))
@@ -65,17 +64,13 @@ def _above_numbers(
     if (
         kinds[first, used[0]] == TEXT
         and _HEADING.fullmatch(corner)
-        and not _siblings(grid, corner, body, used[0])
+        and corner not in grid.text(body, used[0])
     ):
         return True, True
     if (kinds[first, numeric] == TEXT).any():  # a word among numbers: a name, or else a slip in the data
-        return (True, ordered and len(names) > 2) if whole else (False, True)
+        slip = not whole or (not ordered and bool(re.search(r"\d", corner)))
+        return not slip, slip or (ordered and len(names) > 2)
     return _by_pattern(grid, values, first, body, columns, whole, ordered)
-
-
-def _siblings(grid: Grid, corner: str, body: Array, column: int) -> bool:
-    """Whether the corner recurs below, as a label does."""
-    return corner in grid.text(body, column)
 
 
 def _can_label(kinds: Array, values: Array, tidy_names: bool) -> bool:

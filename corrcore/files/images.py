@@ -1,7 +1,6 @@
 """Reading and writing images as floats from 0 to 1, with NaN for a missing pixel."""
 
 import io
-import warnings
 
 import numpy as np
 from PIL import Image, ImageOps, UnidentifiedImageError
@@ -10,7 +9,7 @@ from corrcore.arrays import Array
 from corrcore.errors import InputError
 from corrcore.files import limits
 from corrcore.files.matrices import ARRAY_FORMATS, load_matrix
-from corrcore.files.reading import Findings, Reading, ReadingWarning
+from corrcore.files.reading import Findings, Reading
 from corrcore.files.scaling import scale_down
 from corrcore.files.sources import Source, explained, load, name_of
 
@@ -27,9 +26,7 @@ def read_image(source: Source, *, longest_side: int | None = None, sheet: str | 
     Arrays in NPY, NPZ and MAT files are images too; `sheet` chooses the variable.
     """
     reading = image_reading(source, longest_side=longest_side, sheet=sheet)
-    for doubt in reading.findings.doubts:
-        warnings.warn(f"{reading.name}: {doubt}", ReadingWarning, stacklevel=2)
-    return reading.content
+    return reading.content_with_warnings()
 
 
 def image_reading(

@@ -1,6 +1,7 @@
 """What a reader can be told, and what it hands back."""
 
 import re
+import warnings
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, Generic, Self, TypeVar
@@ -81,6 +82,12 @@ class Reading(Generic[Content]):
     name: str
     content: Content
     findings: Findings
+
+    def content_with_warnings(self) -> Content:
+        """For callers who see no preview: the content, and a ReadingWarning for each doubt."""
+        for doubt in self.findings.doubts:
+            warnings.warn(f"{self.name}: {doubt}", ReadingWarning, stacklevel=3)
+        return self.content
 
 
 class ReadingError(InputError):

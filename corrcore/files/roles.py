@@ -17,7 +17,8 @@ _THINGS = (
 _ID_NAME = re.compile(rf"(.* )?(ids?|uuid|guid|identifier|zip|postcode)( \d+)?|id .*|({_THINGS}|obs|cell)id")
 # These also name measurements, so the values must be whole and all different too.
 _MAYBE_ID_NAME = re.compile(
-    rf"(({_THINGS}|serial|s|sl|sr) ?)?(no|nr|num|number|index|idx|key|code|names?|label)|{_THINGS}|obs|serial|#|level \d"
+    rf"(({_THINGS}|serial|s|sl|sr) ?)?(no|nr|num|number|index|idx|key|code|names?|label)"
+    rf"|{_THINGS}|obs|serial|#|level \d"
 )
 _DATE_NAME = re.compile(
     r"(.* )?(date|datum|fecha|datetime|timestamp|dob)( of .*| \d+)?|(created|updated)( at| on)?"
@@ -49,7 +50,10 @@ def find_roles(columns: Columns, skip: set[int]) -> tuple[dict[int, str], dict[i
             roles[at] = role
         elif whole[at] and (suspicion := _suspicion(name, values[:, at], first=at == 0 and not whole.all())):
             suspects[at] = suspicion
-    if not columns.header and not columns.bare and 0 not in skip | roles.keys() and _numbers_rows(columns):
+    # A lone word before a header of numbers, such as "Kunde, 1, 2, 3", names the rows' labels.
+    numbered = [str(name).isdigit() for name in columns.names]
+    unnamed = not columns.header or (len(numbered) > 2 and all(numbered[1:]) and not numbered[0])
+    if unnamed and not columns.bare and 0 not in skip | roles.keys() and _numbers_rows(columns):
         roles[0] = COUNTER
         suspects.pop(0, None)
     return roles, suspects
@@ -126,7 +130,7 @@ def _are_dates(values: Array) -> bool:
 
 
 def _numbers_rows(columns: Columns) -> bool:
-    """Whether the first column of a file with no header numbers its rows, as the index from pandas does."""
+    """Whether the first column numbers the rows, as the index from pandas does."""
     first = columns.values[:, 0]
     if len(columns.names) < 2 or not _counts(first) or not all(cell.isdigit() for cell in columns.text(0)):
         return False

@@ -1,11 +1,10 @@
 """Reading tables. A source is a path, bytes or a binary file object; the content tells the format.
 
 Every reader takes the fields of `Overrides` as keywords. The `read_` functions return the content and
-raise a `ReadingWarning` for each guess or omission; the `_reading` functions return it with all findings.
+give a `ReadingWarning` for each guess or omission; the `_reading` functions return it with all findings.
 """
 
 import json
-import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -24,7 +23,7 @@ from corrcore.files.grid import Grid
 from corrcore.files.isolation import parse_apart
 from corrcore.files.matrices import ARRAY_FORMATS, load_matrix
 from corrcore.files.parquet import parquet_columns
-from corrcore.files.reading import Content, Findings, Overrides, Reading, ReadingWarning
+from corrcore.files.reading import Findings, Overrides, Reading
 from corrcore.files.sources import Source, explained, load, name_of
 from corrcore.files.splitting import split
 
@@ -34,7 +33,7 @@ def read_table(source: Source, **overrides: Any) -> pd.DataFrame:
 
     `attrs["not_data"]` maps each dropped column to the reason, and `attrs["notices"]` says what was done.
     """
-    return _content(table_reading(source, **overrides))
+    return table_reading(source, **overrides).content_with_warnings()
 
 
 def read_records(source: Source, **overrides: Any) -> pd.DataFrame:
@@ -43,12 +42,12 @@ def read_records(source: Source, **overrides: Any) -> pd.DataFrame:
     Whole numbers without gaps are int64, other numbers float64, and the rest text. Without a header the
     columns are 0, 1, 2... `attrs["not_data"]` maps each id, date or text column to the reason.
     """
-    return _content(records_reading(source, **overrides))
+    return records_reading(source, **overrides).content_with_warnings()
 
 
 def read_sparse(source: Source, **overrides: Any) -> sparse.csr_array:
     """A float matrix from any table format. One that is stored sparse is never made dense."""
-    return _content(sparse_reading(source, **overrides))
+    return sparse_reading(source, **overrides).content_with_warnings()
 
 
 def table_reading(source: Source, **overrides: Any) -> Reading[pd.DataFrame]:
@@ -71,12 +70,6 @@ def sparse_reading(source: Source, **overrides: Any) -> Reading[sparse.csr_array
             raise InputError(f"row {entries.row[at] + 1}, column {entries.col[at] + 1} holds infinity.")
     findings.missing = int(np.isnan(content.data).sum())
     return Reading(name, content, findings)
-
-
-def _content(reading: Reading[Content]) -> Content:
-    for doubt in reading.findings.doubts:
-        warnings.warn(f"{reading.name}: {doubt}", ReadingWarning, stacklevel=3)
-    return reading.content
 
 
 def _frame_reading(

@@ -25,7 +25,7 @@ def csv_bytes(table: pd.DataFrame, *, index: bool = False) -> bytes:
     )
     # With both characters in the line ending, a label that holds either is quoted.
     text = safe.to_csv(index=False, header=[_guarded(name) for name in names], lineterminator="\r\n")
-    # Without a byte-order mark, Excel assumes a legacy code page, and takes a leading "ID" for another format.
+    # Without a byte-order mark, Excel assumes a legacy code page and takes a leading "ID" for SYLK.
     return text.encode("utf-8" if text.isascii() and not text.startswith("ID") else "utf-8-sig", "replace")
 
 
