@@ -9,7 +9,7 @@ from corrcore.arrays import Array
 from corrcore.lowrank.entries import Entries, Factors
 
 SPARE_DIRECTIONS = 5  # tracked beyond the rank, so that a rising singular value is seen in time
-OFFSET_RIDGE = 20.0  # an offset is a mean taken as if there were this many more zeros
+ROW_RIDGE, COLUMN_RIDGE = 5.0, 60.0  # an offset is a mean taken as if there were this many more zeros
 
 
 class _Iterate(NamedTuple):
@@ -28,7 +28,7 @@ class SparseProximal:
     def __init__(self, entries: Entries, most_rank: int, offsets: bool, rng: Generator) -> None:
         rows, columns = entries.shape
         self._most_rank, self._rng = min(most_rank, rows, columns), rng
-        self._ridge = OFFSET_RIDGE if offsets else np.inf
+        self._has_offsets = offsets
         self._row_offsets, self._column_offsets = np.zeros(rows), np.zeros(columns)
         self._basis = np.zeros((columns, 0))
         self._now = _Iterate(np.zeros((rows, 0)), self._basis, np.zeros(len(entries)))
@@ -66,15 +66,16 @@ class SparseProximal:
     def step(self, targets: Array, lam: float) -> float:
         """Refit the offsets, step down the gradient, shrink the singular values. Returns the objective."""
         entries, rest = self.entries, targets - self._ahead()
-        self._row_offsets = entries.row_means(rest - self._column_offsets[entries.columns], self._ridge)
-        self._column_offsets = entries.column_means(rest - self._row_offsets[entries.rows], self._ridge)
+        if self._has_offsets:
+            self._row_offsets = entries.row_means(rest - self._column_offsets[entries.columns], ROW_RIDGE)
+            self._column_offsets = entries.column_means(rest - self._row_offsets[entries.rows], COLUMN_RIDGE)
         left, values, right = self._leading_triplets(rest - self._offsets())
         shrunk = values[values > lam][: self._most_rank] - lam
         self._basis = right[:, : len(shrunk) + SPARE_DIRECTIONS]
         self._before = self._now
         self._now = self._iterate(left[:, : len(shrunk)] * shrunk, right[:, : len(shrunk)])
-        sizes = np.sum(self._row_offsets**2) + np.sum(self._column_offsets**2)
-        objective = (np.sum((targets - self.fitted) ** 2) + OFFSET_RIDGE * sizes) / 2 + lam * shrunk.sum()
+        ridges = ROW_RIDGE * np.sum(self._row_offsets**2) + COLUMN_RIDGE * np.sum(self._column_offsets**2)
+        objective = (np.sum((targets - self.fitted) ** 2) + ridges) / 2 + lam * shrunk.sum()
         self._run = self._run + 1 if objective <= self._objective else 0
         self._objective = float(objective)
         return self._objective

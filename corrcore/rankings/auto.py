@@ -72,8 +72,8 @@ def _choose(
         for fit in fits:
             fit.sweep()
         results = [validation.by_person(fit.factors) for fit in fits]
-        # The order is the safer reading, so the scores must beat it by more than chance.
-        winner = int(validation.clearly_positive(results[-1] - results[0]))
+        # The order is the safer reading, so the scores must beat it by a standard error.
+        winner = int(validation.clearly_positive(results[-1] - results[0], errors=1))
         step = _trial_step(fits[winner], validation.mean(results[winner]))
         yield step
         if all(map(_tried, fits)):

@@ -150,9 +150,9 @@ PRESETS = (
     Preset(
         "straight",
         "Straight scales need no retargeting",
-        "When scores are honest their sizes carry information, and auto chooses to use it.",
+        "When every scale is straight, plain completion does as well as RMC or better.",
         "synthetic",
-        "auto",
+        "soft-impute",
         {"distortion": 0.0},
     ),
     Preset(
@@ -172,7 +172,7 @@ PRESETS = (
     Preset(
         "no-margin",
         "Too small a margin",
-        "Flat targets then keep every order almost for free, so nothing is learned. Raise ε.",
+        "Flat targets then keep every order almost for free, so nothing is learned.",
         "synthetic",
         "rmc",
         options={"epsilon": 0.05, "lam": 0.3},

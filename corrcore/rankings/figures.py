@@ -4,8 +4,8 @@ import math
 from weakref import WeakKeyDictionary
 
 import numpy as np
+import pandas as pd
 from plotly.graph_objects import Figure
-from scipy.stats import rankdata
 
 from corrcore.arrays import Array
 from corrcore.drawing import curves
@@ -33,7 +33,7 @@ def table(run: RankingsRun, truth: RankingsTruth | None = None) -> Figure:
     else:
         values = run.step.left[people] @ run.step.right[items].T
     counts = np.maximum(np.isfinite(values).sum(axis=1, keepdims=True), 1)
-    places = (rankdata(values, axis=1, nan_policy="omit") - 0.5) / counts
+    places = (pd.DataFrame(values).rank(axis=1).to_numpy() - 0.5) / counts
     key = {
         "tickvals": [0.03, 0.97],
         "ticktext": ["Worst", "Best"],

@@ -14,11 +14,12 @@ from corrcore.rankings.validation import UNCHECKED, Validation
 from corrcore.running.options import RunOptions, iteration_limit, option
 from corrcore.running.schedule import Decaying
 
-HIGHEST, LOWEST, DECAY = 2.0, 0.004, 0.75  # the values of λ to try
+HIGHEST, LOWEST, DECAY = 1.8, 0.004, 0.8  # the values of λ to try
 UNTUNED = 0.3
 PATIENCE = 3  # values of λ without a gain, before the search ends
 FEWEST_STEPS = 4  # at one λ: the subspace iteration needs as many to find a new direction
 SEARCH_TOLERANCE, FINAL_TOLERANCE = 1e-2, 3e-4  # of a step's length, against the residuals'
+NO_FACTOR = "No factor is strong enough for this λ, so everybody gets the same ranking."
 
 
 @dataclass
@@ -26,7 +27,7 @@ class PenaltyOptions(RunOptions):
     lam: float | None = option(
         None, "how low the rank is held", kind=float, symbol="λ", low=1e-3, high=10, log=True, live=True
     )
-    most_rank: int = option(12, "the most factors to keep", low=1, high=200, log=True, advanced=True)
+    most_rank: int = option(40, "the most factors to keep", low=1, high=200, log=True, advanced=True)
     offsets: bool = option(True, "fit a mean for each item and person", advanced=True)
     max_iterations: int = iteration_limit(3000)
 
@@ -82,7 +83,7 @@ class PenaltySearch:
             "stage": "choosing λ on hidden preferences" if searching else "fitting every preference",
             "converged": self._settled and not searching,
             "explanation": "" if searching else self._explanation(),
-            "warnings": () if searching else self._warnings,
+            "warnings": () if searching else self._warnings + (() if self.fit.rank else (NO_FACTOR,)),
         }
 
     @property

@@ -54,10 +54,10 @@ class Validation:
     def mean(self, by_person: Array) -> float:
         return float(self._weights @ by_person / self.size)
 
-    def clearly_positive(self, by_person: Array) -> bool:
-        """Whether the mean lies more than two standard errors above 0."""
+    def clearly_positive(self, by_person: Array, errors: float = 2) -> bool:
+        """Whether the mean lies more than so many standard errors above 0."""
         mean = self.mean(by_person)
-        return bool(mean > 2 * np.linalg.norm(self._weights * (by_person - mean)) / self.size)
+        return bool(mean > errors * np.linalg.norm(self._weights * (by_person - mean)) / self.size)
 
     def warnings(self, by_person: Array) -> tuple[str, ...]:
         if self.clearly_positive(by_person):
