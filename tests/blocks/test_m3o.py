@@ -1,0 +1,110 @@
+import numpy as np
+import pytest
+
+import corrcore as cc
+from corrcore.blocks.examples import low_rank_blocks
+from corrcore.blocks.m3o import misfit_and_gradient
+from corrcore.blocks.pairing import Pairing
+from corrcore.blocks.presets import BRISK, PRESETS
+from corrcore.blocks.scaling import Scaled, balancing_weights
+
+
+def figure_2(seed, **details):
+    return low_rank_blocks(100, [60, 40], 5, 0.1, 0.8, seed, **details)
+
+
+def wrong(result, truth):
+    return np.count_nonzero(result.matches != truth.matches)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_opening_preset_succeeds_from_any_start(seed):
+    preset = PRESETS[0]
+    problem, truth = cc.example("blocks", preset.example, **preset.settings)
+    result = cc.solve(problem, preset.method, **preset.options, seed=seed)
+    assert (preset.method, result.status, wrong(result, truth)) == ("m3o", "converged", 0)
+
+
+def test_the_defaults_find_the_matching_and_the_rank_in_any_units():
+    problem, truth = figure_2(2)
+    units = np.geomspace(1e-3, 1e3, 100)
+    rescaled = cc.ShuffledBlocks(
+        [block * units[at] for block, at in zip(problem.blocks, problem.columns, strict=True)]
+    )
+    result = cc.solve(rescaled, "m3o")
+    assert wrong(result, truth) == 0
+    assert result.history["rank"].iloc[-1] == 5
+    assert np.linalg.norm(result.denoised / units - truth.matrix) < 0.04 * np.linalg.norm(truth.matrix)
+    assert result.history["epsilon"].is_monotonic_decreasing
+    assert result.history["lam"].is_monotonic_decreasing
+    assert result.history["lam"].iloc[0] > result.history["lam"].iloc[-1] == 0.5
+
+
+def test_an_unlucky_run_is_not_confident_and_an_aligned_start_cures_it():
+    problem, truth = figure_2(1)
+    unlucky = cc.solve(problem, "m3o", **BRISK)
+    assert wrong(unlucky, truth) > 20
+    assert unlucky.warnings
+    assert np.count_nonzero((unlucky.confidence >= 0.9) & (unlucky.matches != truth.matches)) <= 5
+    assert wrong(cc.solve(problem, "m3o", start="aligned"), truth) == 0
+
+
+def test_the_objective_and_its_gradient_agree_with_the_definition():
+    problem = low_rank_blocks(6, [4, 3], 2, 0.1, 0.7, 0).problem
+    data, rng = Scaled(problem), np.random.default_rng(0)
+    estimate, plan, direction = rng.normal(size=(6, 7)), rng.random((6, 6)), rng.normal(size=(6, 7))
+
+    def cost(at):
+        return np.nansum((at[:, None, 4:] - data.blocks[1]) ** 2, axis=2)
+
+    def defined(at):
+        return np.nansum((at[:, :4] - data.blocks[0]) ** 2) + np.sum(plan * cost(at))
+
+    misfit, gradient = misfit_and_gradient(data, estimate, [plan])
+    slope = (defined(estimate + 1e-6 * direction) - defined(estimate - 1e-6 * direction)) / 2e-6
+    np.testing.assert_allclose(data.pairing_cost(1, estimate[:, 4:]), cost(estimate))
+    assert misfit == pytest.approx(defined(estimate))
+    assert 2 * np.vdot(gradient, direction) == pytest.approx(slope)
+
+
+def test_the_ablations_hold_the_step_and_epsilon_constant():
+    options = {"constant_step": 0.3, "epsilon_decay": 1, "patience": 2, "max_iterations": 80}
+    history = cc.solve(figure_2(0).problem, "m3o", **options).history
+    assert set(history["step_size"]) == {0.3}
+    assert set(history["epsilon"]) == {0.1}
+
+
+@pytest.mark.parametrize(
+    ("change", "measure"),
+    [
+        ({"epsilon": 0.002}, lambda step: step.plans[0].max(axis=1).mean()),
+        ({"omega": 0}, lambda step: step.values["step_size"]),
+        ({"lam": 5}, lambda step: 1 / (1 + step.values["rank"])),
+    ],
+)
+def test_a_live_change_acts_on_the_next_step(change, measure):
+    run = cc.iterate(figure_2(0).problem, "m3o")
+    before = [next(run) for _ in range(60)][-1]
+    run.change(**change)
+    assert measure(next(run)) > 1.5 * measure(before)
+
+
+def test_a_soft_threshold_shrinks_the_fit():
+    problem, truth = figure_2(0)
+    results = [cc.solve(problem, "m3o", start="aligned", threshold=kind) for kind in ("soft", "hard")]
+    soft, hard = (np.linalg.norm(result.denoised) / np.linalg.norm(truth.matrix) for result in results)
+    assert soft < 0.9 < 0.98 < hard < 1.02
+
+
+@pytest.mark.parametrize("shape", [(3, 5), (5, 3)])
+def test_a_soft_plan_leaves_the_dearest_rows_over(shape):
+    pairing = Pairing(cc.ShuffledBlocks([np.ones((count, 1)) for count in shape]), 1)
+    for _ in range(30):
+        plan = pairing.soft(1 - np.eye(*shape), 0.1)
+    np.testing.assert_allclose(plan, np.eye(*shape), atol=0.05)
+
+
+def test_copies_of_a_column_share_its_weight():
+    first, second = np.random.default_rng(0).normal(size=(2, 500))
+    weights = balancing_weights(np.column_stack([first, first, first, second]))
+    assert weights[:3].sum() == pytest.approx(weights[3], rel=0.02)
