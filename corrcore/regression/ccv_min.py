@@ -21,7 +21,7 @@ from corrcore.regression.leaders import AMBIGUOUS, Leaders
 from corrcore.regression.matching import best_partners, given_partners
 from corrcore.regression.problem import RegressionStep, ShuffledRegression
 from corrcore.regression.proof import Proof
-from corrcore.regression.search import polish, race
+from corrcore.regression.search import look_around, polish, race
 from corrcore.regression.sphere import Sphere
 from corrcore.running.family import Method
 from corrcore.running.options import RunOptions, iteration_limit, option
@@ -85,6 +85,8 @@ def branch_and_bound(
         bound = min(bound, proof.bound)
 
         if leaders.best is not shown:
+            if len(design.gates) == 1:  # with gates, the residual's valley overstates the doubt
+                leaders.add(look_around(sphere, leaders.best, rng))
             shown = leaders.best
             partners = best_partners(design, _parameters(design, sphere, shown.answer))
             fitted = design.step(design.fit(*design.pairs(partners), design.start), partners)

@@ -131,7 +131,8 @@ EXAMPLES = (
     ),
 )
 
-_BUMPY = {"rows": 60, "unknowns": 2, "noise": 0.05, "skew": 0.5}
+# A landscape with both shallow dips and deep valleys.
+BUMPY = {"rows": 40, "unknowns": 2, "noise": 0.05, "skew": 0.5, "data_seed": 2}
 PRESETS = (
     Preset(
         "proof",
@@ -168,11 +169,11 @@ PRESETS = (
     Preset(
         "hypergradient",
         "ROBOT slides past the dips",
-        "A soft matching smooths the landscape, so descent passes where alternation stops.",
+        "A soft matching smooths the landscape, so descent passes a dip that stops alternation; other seeds trap both.",
         "linear",
         "robot",
-        _BUMPY,
-        {"start": "random", "epsilon": 0.01},
+        BUMPY,
+        {"start": "random", "seed": 5, "epsilon": 0.02},
     ),
     Preset(
         "stuck",
@@ -180,8 +181,8 @@ PRESETS = (
         "From the same start, each matching confirms the fit that chose it.",
         "linear",
         "alternating",
-        _BUMPY,
-        {"start": "random"},
+        BUMPY,
+        {"start": "random", "seed": 5},
     ),
     Preset(
         "gates",

@@ -14,6 +14,7 @@ from corrcore.drawing.style import (
     GREEN,
     GREY,
     ORANGE,
+    PINK,
     RED,
     SKY,
     Trace,
@@ -31,7 +32,11 @@ from corrcore.regression.report import coefficient_names
 
 VALLEY_SCALE = [[0, BLUE], [0.35, SKY], [1, "rgba(138,143,152,0.12)"]]
 TRUTH_MARKER = {"symbol": "star", "size": 17, "color": GREEN, "line": {"color": "white", "width": 1}}
-PATH_STYLES = {"ROBOT": (RED, "circle"), "Alternating": (ORANGE, "square")}
+PATH_STYLES = {
+    "ROBOT": (RED, "circle"),
+    "Alternating": (ORANGE, "square"),
+    "Soft alternating": (PINK, "diamond"),
+}
 MOST_ALTERNATIONS = 60
 
 

@@ -38,13 +38,17 @@ class Leaders:
         """Take in the results of one search."""
         before = self._kept[:1]
         kept: list[Optimum] = []
-        for optimum in sorted(self._kept + found, key=lambda optimum: optimum.residual):
-            if len(kept) < MOST_KEPT and all(_apart(other, optimum, SAME) for other in kept):
+        ranked = sorted(self._kept + found, key=lambda optimum: optimum.residual)
+        for optimum in ranked:
+            # One that is distant from the best may be a rival, so it gives way only to another such.
+            distant = apart(ranked[0], optimum, DISTANT)
+            peers = (other for other in kept if apart(ranked[0], other, DISTANT) == distant)
+            if len(kept) < MOST_KEPT and all(apart(other, optimum, SAME) for other in peers):
                 kept.append(optimum)
         self._kept = kept
-        if before and _apart(self.best, before[0], SAME):
+        if before and apart(self.best, before[0], SAME):
             self.sightings = 0
-        self.sightings += not all(_apart(self.best, optimum, SAME) for optimum in found)
+        self.sightings += not all(apart(self.best, optimum, SAME) for optimum in found)
 
     def rivals(self) -> list[Array]:
         """The distant answers that fit about as well as the best."""
@@ -52,7 +56,7 @@ class Leaders:
         return [
             other.answer
             for other in self._kept[1:]
-            if other.residual <= ceiling and _apart(self.best, other, DISTANT)
+            if other.residual <= ceiling and apart(self.best, other, DISTANT)
         ]
 
     def answers(self) -> list[Array]:
@@ -64,6 +68,6 @@ class Leaders:
         return self.sightings >= 3 and not self.rivals()
 
 
-def _apart(one: Optimum, other: Optimum, share: float) -> bool:
+def apart(one: Optimum, other: Optimum, share: float) -> bool:
     between = one.position - other.position
     return bool(between @ between > share**2 * (one.position @ one.position))

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from corrcore.arrays import Array
-from corrcore.regression.leaders import Optimum
+from corrcore.regression.leaders import DISTANT, Optimum, apart
 from corrcore.regression.sphere import Sphere
 
 MOST_SORTED_NUMBERS = 200_000  # by one round of a race, which keeps a step short at any size
@@ -42,6 +42,19 @@ def polish(sphere: Sphere, directions: Array) -> list[Optimum]:
         points, previous = sphere.points(points), points
         if np.abs(points - previous).max() < 1e-9:
             break
+    return _optima(sphere, points)
+
+
+def look_around(sphere: Sphere, best: Optimum, rng: Generator) -> list[Optimum]:
+    """The best fits at a distance from the best one. In a long flat valley they are rivals, though not optima."""
+    count = max(2, min(200, MOST_SORTED_NUMBERS // sphere.rows))
+    distance = 1.6 * DISTANT * np.linalg.norm(best.position)
+    points = sphere.points(best.answer + distance * _unit(rng.standard_normal((count, sphere.rank)), None))
+    distant = [found for found in _optima(sphere, points) if apart(best, found, DISTANT)]
+    return sorted(distant, key=lambda found: found.residual)[:2]
+
+
+def _optima(sphere: Sphere, points: Array) -> list[Optimum]:
     mean = sphere.basis.mean(axis=0) * np.sqrt(sphere.rows)
     centring = np.eye(sphere.rank) - np.outer(mean, mean) / (1 + np.sqrt(max(1 - mean @ mean, 0)))
     return [Optimum(max(1 - float(point @ point), 0), point, centring @ point) for point in points]
