@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import nnls
 
 import corrcore as cc
 from benchmarks.harness import Table, footprint, public_data, timed
@@ -40,9 +41,9 @@ def projections() -> Table:
             problem, margin = _random_order(kind, rng), rng.uniform(0.05, 2)
             values = 2 * rng.standard_normal(len(problem.entries))
             found = problem.order.project(values, margin)
-            errors.append(np.abs(found - _by_quadratic_programming(problem, values, margin)).max())
+            errors.append(np.abs(found - by_quadratic_programming(problem, values, margin)).max())
         rows.append({"Case": kind, "Largest difference": f"{max(errors):.0e}", "Target": "≤ 1e-06"})
-    method = "100 random cases each, of 3 people and up to 20 items, against the `quadprog` solver."
+    method = "100 cases each, of 3 people and 20 items, against an active-set solver on SciPy's `nnls`."
     return Table("Rankings: the three projections", method, rows)
 
 
@@ -74,8 +75,9 @@ def bent_scales() -> Table:
         for strength in (0, 4)
     )
     method = (
-        f"Kendall τ on unseen items, the mean of {len(SEEDS)} seeds, with default options. Generated data has 200 "
-        "people, 100 items and rank 3, with 30% scored. Bending every scale changes `rmc`'s estimate by at most "
+        f"Kendall τ on unseen items, the mean of {len(SEEDS)} seeds, with default options. Generated "
+        "data has 200 people, 100 items and rank 3, with 30% scored. Bending every scale changes "
+        "`rmc`'s estimate by at most "
         f"{np.abs(straight - bent).max():g} (the target is an unchanged ranking)."
     )
     return Table("Rankings: scores on bent scales", method, rows)
@@ -95,9 +97,9 @@ def movielens_ranking() -> Table:
         rows.append(_ranking_row(method, means, f"{means['seconds']:.1f}", MOVIELENS_TARGETS.get(method, "")))
     rows += [_ranking_row(name, figures, "", "") for name, figures in PAPER.items()]
     how = (
-        f"The five given folds, and the {kept.sum()} people with at least 10 ratings in every training part, as in the "
-        "RMC paper. People whose test ratings are all equal are skipped. Each method chooses its settings on a "
-        "split of the training part."
+        f"The five given folds, and the {kept.sum()} people with at least 10 ratings in every training "
+        "part, as in the RMC paper. People whose test ratings are all equal are skipped. Each method "
+        "chooses its settings on a split of the training part."
     )
     return Table("Rankings: MovieLens 100K", how, rows)
 
@@ -124,8 +126,8 @@ def movielens_completion() -> Table:
         measured = {"RMSE": f"{np.mean(errors):.4f}", "Seconds a fold": f"{np.mean(times):.1f}"}
         rows.append({"Method": name, **measured, "Target": target})
     method = (
-        "The five given folds, all people. The time covers fitting and predicting, and for `auto` its choice of "
-        "settings too. Surprise has its default settings, with `cache_ratings` on to make SVD++ faster."
+        "The five given folds, all people. The time covers fitting and predicting, and for `auto` its "
+        "choice of settings too. Surprise has its defaults, with `cache_ratings` on to make SVD++ faster."
     )
     return Table("Completion of MovieLens 100K", method, rows)
 
@@ -190,17 +192,24 @@ def _random_order(kind: str, rng: np.random.Generator) -> Rankings:
     return Rankings.from_pairs(np.argwhere(above & (rng.random(above.shape) < 0.25)))
 
 
-def _by_quadratic_programming(problem: Rankings, values: Array, margin: float) -> Array:
-    import quadprog
+def by_quadratic_programming(problem: Rankings, values: Array, margin: float) -> Array:
+    """The nearest values with better − worse ≥ margin, by Lawson and Hanson's least-distance programming."""
+    better, worse = _constraints(problem)
+    if not len(better):
+        return values
+    identity = np.eye(len(values) + 1)
+    system = (identity[better] - identity[worse]).T
+    system[-1] = margin - values[better] + values[worse]
+    residual = system @ nnls(system, identity[-1], maxiter=100_000)[0] - identity[-1]
+    return values - residual[:-1] / residual[-1]
 
+
+def _constraints(problem: Rankings) -> tuple[Array, ...]:
+    """Every pair of entries of which the first is preferred."""
     if isinstance(problem.order, PairOrder):
-        better, worse = problem.order.better, problem.order.worse
-    else:
-        person, scores = problem.entries.rows, np.asarray(problem.scores)
-        better, worse = np.nonzero((person[:, None] == person) & (scores[:, None] > scores))
-    identity = np.eye(len(values))
-    constraints = (identity[better] - identity[worse]).T
-    return quadprog.solve_qp(identity, values, constraints, np.full(len(better), margin))[0]
+        return problem.order.better, problem.order.worse
+    person, scores = problem.entries.rows, np.asarray(problem.scores)
+    return np.nonzero((person[:, None] == person) & (scores[:, None] > scores))
 
 
 TABLES = (projections, bent_scales, movielens_ranking, movielens_completion, sizes)

@@ -90,7 +90,7 @@ def _bars(plain: float, retargeted: float) -> Figure:
 LESSON = Lesson(
     name="only_order",
     title="Why only the order of ratings matters",
-    question="One person's 7 is another's 3. What happens to a low-rank fit when everybody has their own scale?",
+    question="One person's 7 is another's 3. What happens to a low-rank fit when each has their own scale?",
     controls=Controls,
     compute=compute,
     takeaway="A bent scale keeps a person's order but destroys the low rank. A method that fits the order "

@@ -1,7 +1,6 @@
 """The best that we can do: a Bayesian factor model, on whichever reading of the scores predicts better."""
 
 import math
-from collections.abc import Generator as Phase
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -29,85 +28,66 @@ class AutoOptions(RunOptions):
     max_iterations: int = iteration_limit(1000)
 
 
-class Choice(NamedTuple):
+class Trial(NamedTuple):
+    """The better reading at one rank, as it stands on the training part."""
+
     reading: type[Reading]
     rank: int
+    by_person: Array  # Kendall's τ on the hidden preferences
     reason: str
-    warnings: tuple[str, ...] = ()
-    step: RankingsStep | None = None  # its answer from the training part
+    step: RankingsStep
 
 
 def steps(problem: Rankings, options: AutoOptions, rng: Generator) -> Iterator[RankingsStep]:
     """Try each reading on a training part, judge by the hidden rest, then fit the winner to everything."""
     validation = Validation(problem, rng)
     affordable = math.isqrt(MOST_COVARIANCE_CELLS // sum(problem.shape)) - 1
-    rank = min(FIRST_RANK, affordable)
-    if validation.large_enough:
-        choice = yield from _choose(validation, rank, min(WIDER_RANK, affordable), rng)
-    else:
-        choice = Choice(OrderFit, rank, "Only each person's order was used.", (UNCHECKED,))
-    fit = choice.reading(problem, choice.rank, rng)
+    rank, wider = (min(wanted, affordable, *problem.shape) for wanted in (FIRST_RANK, WIDER_RANK))
+    if not validation.large_enough:
+        yield from _final(OrderFit(problem, rank, rng), "Only each person's order was used.", (UNCHECKED,))
+        return
+    for best in _trials(validation, rank, rng):
+        yield best.step
+    if best.step.values["rank"] == rank < wider:  # every factor was used, so more may help
+        narrow = best
+        for trial in _trials(validation, wider, rng):
+            best = trial if validation.clearly_positive(trial.by_person - narrow.by_person) else narrow
+            yield replace(best.step, stage="trying more factors")
+    fit = best.reading(problem, best.rank, rng)
+    for step in _final(fit, best.reason, validation.warnings(best.by_person)):
+        ready = fit.sweeps >= WARM_UP_SWEEPS
+        yield step if ready else replace(best.step, stage=step.stage, warnings=step.warnings)
+
+
+def _trials(validation: Validation, rank: int, rng: Generator) -> Iterator[Trial]:
+    """Sweep the readings side by side, until they have settled enough to be compared."""
+    data = validation.training
+    readings: list[type[Reading]] = [OrderFit] if data.scores is None else [OrderFit, FaceValueFit]
+    fits = [reading(data, rank, rng) for reading in readings]
+    for sweeps in range(1, TRIAL_SWEEPS + 1):
+        for fit in fits:
+            fit.sweep()
+        results = [validation.by_person(fit.factors) for fit in fits]
+        agreements = [validation.mean(result) for result in results]
+        # The order is the safer reading, so the scores must beat it by a standard error.
+        winner = int(validation.clearly_positive(results[-1] - results[0], errors=1))
+        step = _step(fits[winner], {"validation": agreements[winner]}, stage="testing on hidden preferences")
+        yield Trial(readings[winner], rank, results[winner], _reason(agreements, winner), step)
+        if sweeps >= WARM_UP_SWEEPS and all(fit.change <= TRIAL_TOLERANCE for fit in fits):
+            return
+
+
+def _final(fit: Reading, reason: str, warnings: tuple[str, ...]) -> Iterator[RankingsStep]:
     while True:
         fit.sweep()
-        step = _step(
+        yield _step(
             fit,
             {},
             stage="fitting every preference",
             converged=fit.change <= FINAL_TOLERANCE and fit.sweeps >= WARM_UP_SWEEPS,
-            explanation=f"{choice.reason} Factors kept: {fit.model.rank} of {choice.rank}.",
-            warnings=choice.warnings,
+            explanation=f"{reason} Factors that the data supports: {fit.model.rank}.",
+            warnings=warnings,
         )
-        if choice.step and fit.sweeps < WARM_UP_SWEEPS:
-            step = replace(choice.step, stage=step.stage, values={}, warnings=choice.warnings)
-        yield step
-
-
-def _choose(
-    validation: Validation, rank: int, wider: int, rng: Generator
-) -> Phase[RankingsStep, None, Choice]:
-    data = validation.training
-    readings: list[type[Reading]] = [OrderFit] if data.scores is None else [OrderFit, FaceValueFit]
-    fits = [reading(data, rank, rng) for reading in readings]
-    while True:
-        for fit in fits:
-            fit.sweep()
-        results = [validation.by_person(fit.factors) for fit in fits]
-        # The order is the safer reading, so the scores must beat it by a standard error.
-        winner = int(validation.clearly_positive(results[-1] - results[0], errors=1))
-        step = _trial_step(fits[winner], validation.mean(results[winner]))
-        yield step
-        if all(map(_tried, fits)):
-            break
-    reason = _reason([validation.mean(result) for result in results], winner)
-    choice = Choice(readings[winner], rank, reason, validation.warnings(results[winner]), step)
-    if fits[winner].model.rank == rank < min(wider, *data.shape):
-        return (yield from _widen(choice, results[winner], validation, wider, rng))
-    return choice
-
-
-def _widen(
-    choice: Choice, to_beat: Array, validation: Validation, rank: int, rng: Generator
-) -> Phase[RankingsStep, None, Choice]:
-    """Every factor was used, so see whether more of them help."""
-    fit, best = choice.reading(validation.training, rank, rng), choice
-    while not _tried(fit):
-        fit.sweep()
-        result, best = validation.by_person(fit.factors), choice
-        if validation.clearly_positive(result - to_beat):
-            reason = f"{choice.reason} More factors raised that to {validation.mean(result):.2f}."
-            step = _trial_step(fit, validation.mean(result))
-            best = Choice(choice.reading, rank, reason, validation.warnings(result), step)
-        assert best.step is not None
-        yield replace(best.step, stage="trying more factors")
-    return best
-
-
-def _tried(fit: Reading) -> bool:
-    return fit.sweeps >= TRIAL_SWEEPS or (fit.sweeps >= WARM_UP_SWEEPS and fit.change <= TRIAL_TOLERANCE)
-
-
-def _trial_step(fit: Reading, agreement: float) -> RankingsStep:
-    return _step(fit, {"validation": agreement}, stage="testing on hidden preferences")
 
 
 def _step(fit: Reading, values: dict[str, float], **details: Any) -> RankingsStep:
