@@ -89,7 +89,7 @@ _SENTENCES = _UNDETERMINED, _UNSUPPORTED, _MISTAKEN, _AMBIGUOUS, _PARTLY = (
 
 
 def _kind_of_doubt(findings: Findings, matches: Array, searched: bool) -> str:
-    if not findings.tried or findings.best.evidence < 5:
+    if not findings.related:
         return _UNDETERMINED if searched else _UNSUPPORTED
     if findings.trust < SURE:
         return _AMBIGUOUS

@@ -1,5 +1,6 @@
 """How much likelier two rows are as one thing than as two, for the pairs that are worth asking about."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -44,35 +45,44 @@ def shared_space(first: Beliefs, second: Beliefs) -> SharedSpace:
     return SharedSpace(whites[0] @ left, whites[1] @ right.T, correlations.clip(max=1 - 1e-9))
 
 
-def candidates(first: Beliefs, second: Beliefs, space: SharedSpace, known: Array) -> Candidates:
-    """Near neighbours and their log likelihood ratios. A row with a `known` partner has no other."""
-    shape = (len(first), len(second))
-    count = max(FEWEST_NEIGHBOURS, int(PAIR_BUDGET / (sum(shape) * (len(space.correlations) + 2) ** 2)))
-    if 2 * count >= min(shape):
-        rows, partners = np.indices(shape).reshape(2, -1)
-    else:
-        stretch = np.sqrt(space.correlations / (1 - space.correlations**2))
-        points, others = space.first * stretch, space.second * stretch
-        forward = np.arange(shape[0])[:, None] * shape[1] + nearest(points, others, count)
-        backward = nearest(others, points, count) * shape[1] + np.arange(shape[1])[:, None]
-        codes = np.sort(np.concatenate([forward.ravel(), backward.ravel()]))
-        rows, partners = np.divmod(codes[np.diff(codes, prepend=-1) > 0], shape[1])
+def near_pairs(space: SharedSpace) -> Iterator[Array]:
+    """The pairs worth scoring, as row × partners + partner, some at a time. Small blocks afford them all."""
+    rows, partners = len(space.first), len(space.second)
+    count = max(
+        FEWEST_NEIGHBOURS, int(PAIR_BUDGET / ((rows + partners) * (len(space.correlations) + 2) ** 2))
+    )
+    if 2 * count >= min(rows, partners):
+        yield np.arange(rows * partners)
+        return
+    stretch = np.sqrt(space.correlations / (1 - space.correlations**2))
+    points, others = space.first * stretch, space.second * stretch
+    for own, near in nearest(points, others, count):
+        yield (own[:, None] * partners + near).ravel()
+    for own, near in nearest(others, points, count):
+        yield (near * partners + own[:, None]).ravel()
+
+
+def candidates(first: Beliefs, second: Beliefs, pairs: Array, known: Array) -> Candidates:
+    """The log likelihood ratios of `near_pairs`. A row with a `known` partner has no other."""
+    shape, pairs = (len(first), len(second)), np.sort(pairs)
+    rows, partners = np.divmod(pairs[np.diff(pairs, prepend=-1) > 0], shape[1])
     fixed = np.flatnonzero(known >= 0)
     free = (known[rows] < 0) & ~np.isin(partners, known[fixed])
     rows, partners = np.concatenate([rows[free], fixed]), np.concatenate([partners[free], known[fixed]])
     return Candidates(rows, partners, log_ratios(first, second, rows, partners), shape)
 
 
-def nearest(points: Array, others: Array, count: int) -> Array:
-    """For each point, the indices of `count` of the nearest others, without a table of all distances."""
+def nearest(points: Array, others: Array, count: int) -> Iterator[tuple[Array, Array]]:
+    """Some points at a time, each with `count` of the nearest others, so no table holds all distances."""
+    everything = np.arange(len(points))
     if len(points) * len(others) > MOST_COMPARISONS:
         tree = KDTree(others[:, :TREE_DIMENSIONS])
-        return tree.query(points[:, :TREE_DIMENSIONS], count, eps=1)[1].reshape(len(points), count)
-    lengths, stride = (others**2).sum(axis=1) / 2, max(1, CHUNK // len(others))
-    parts = (points[start : start + stride] for start in range(0, len(points), stride))
-    return np.vstack(
-        [np.argpartition(lengths - part @ others.T, count - 1)[:, :count].copy() for part in parts]
-    )
+        for own in np.array_split(everything, 1 + len(points) // 20_000):
+            yield own, tree.query(points[own, :TREE_DIMENSIONS], count, eps=1)[1].reshape(len(own), count)
+    else:
+        lengths = (others**2).sum(axis=1) / 2
+        for own in np.array_split(everything, 1 + len(points) * len(others) // CHUNK):
+            yield own, np.argpartition(lengths - points[own] @ others.T, count - 1)[:, :count].copy()
 
 
 def log_ratios(first: Beliefs, second: Beliefs, rows: Array, partners: Array) -> Array:

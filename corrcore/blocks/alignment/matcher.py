@@ -12,7 +12,7 @@ from scipy.special import softmax
 
 from corrcore.arrays import Array
 from corrcore.blocks.alignment.pairing import Pairing
-from corrcore.blocks.alignment.refinement import Alignment, Group, links_of, refine
+from corrcore.blocks.alignment.refinement import Alignment, Group, links_of, pausing, refine
 from corrcore.blocks.alignment.search import CLOSE_SCORE, Proposal, propose, waves_for
 from corrcore.blocks.alignment.views import View, views
 from corrcore.blocks.problem import ShuffledBlocks
@@ -20,7 +20,8 @@ from corrcore.lowrank.factor_columns import ScaledTable
 from corrcore.lowrank.factor_model import Links, fit_steps
 
 SURE = 0.9  # the confidence from which a match counts as sure
-DECISIVE = 30.0  # nats of evidence
+CONVINCING = 5.0  # nats of evidence
+DECISIVE = 30.0
 ALIKE = 0.5  # the agreement from which two pairings are versions of one alignment
 ROUNDS = 12
 
@@ -47,7 +48,7 @@ class Findings:
 
     @property
     def related(self) -> bool:
-        return bool(self.tried) and self.best.evidence > 0
+        return bool(self.tried) and self.best.evidence > CONVINCING
 
     @property
     def clear(self) -> bool:
@@ -97,8 +98,8 @@ class Matcher:
     def fit_each(self) -> Iterator[Progress]:
         for place, table in enumerate(self.tables):
             rows = np.arange(len(table.mask))[None]
-            for model in fit_steps([table], Links.certain(rows), self._rng):  # noqa: B007
-                yield Progress(f"Fitting block {place} alone", max(place, 1))
+            fitting = fit_steps([table], Links.certain(rows), self._rng)
+            model = yield from pausing(fitting, Progress(f"Fitting block {place} alone", max(place, 1)))
             self.alone.append(Group((table,), rows, model))
 
     def search(self, place: int, wave: int, *, most_views: int | None = None) -> Iterator[Progress]:
@@ -186,6 +187,6 @@ class Matcher:
     def _fit_together(self, places: tuple[int, ...], matches: Array) -> abc.Generator[Progress, None, Group]:
         tables = tuple(self.tables[place] for place in (0, *places))
         links = links_of(matches[:-1], Pairing.of(matches[-1], len(tables[-1].mask)), tables)
-        for model in fit_steps(tables, links, self._rng, most_steps=25):  # noqa: B007
-            yield Progress("Fitting the matched blocks together", places[-1])
+        fitting = fit_steps(tables, links, self._rng, most_steps=25)
+        model = yield from pausing(fitting, Progress("Fitting the matched blocks together", places[-1]))
         return Group(tables, matches, model)

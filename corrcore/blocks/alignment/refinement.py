@@ -1,21 +1,25 @@
 """From a rough pairing to a verified one: refit the blocks jointly and pair again until nothing moves."""
 
+from collections import abc
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 from numpy.random import Generator
 
 from corrcore.arrays import Array
 from corrcore.blocks.alignment.beliefs import Beliefs, fitted_beliefs, held_out_beliefs
-from corrcore.blocks.alignment.likelihood import candidates, crowding, shared_space
+from corrcore.blocks.alignment.likelihood import candidates, crowding, near_pairs, shared_space
 from corrcore.blocks.alignment.pairing import Pairing, pair_up
 from corrcore.lowrank.factor_columns import Columns, ScaledTable
-from corrcore.lowrank.factor_model import FactorModel, Links, fit_steps
+from corrcore.lowrank.factor_model import MOST_LINKS, FactorModel, Links, fit_steps
+
+Pause = TypeVar("Pause")
 
 FAINTEST_LINK = 0.03
-MARGIN = 8.0  # nats, for having searched
+MARGIN = 10.0  # nats, for having searched
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +67,14 @@ class Alignment:
         return float(chances @ chances / max(chances.sum(), 1))
 
 
+def pausing(fitting: Iterator[FactorModel], pause: Pause) -> abc.Generator[Pause, None, FactorModel]:
+    """Yield `pause` after each step of a fit, and return its last model."""
+    while latest := next(fitting, None):
+        model = latest
+        yield pause
+    return model
+
+
 def refine(
     group: Group, newcomer: Group, pairing: Pairing, known: Array, rng: Generator, *, rounds: int, loose: bool
 ) -> Iterator[Alignment | None]:
@@ -73,28 +85,33 @@ def refine(
     tables, model, best = (*group.tables, *newcomer.tables), None, -np.inf
     ranks = (group.model.firm_rank, newcomer.model.firm_rank)
     rank = sum(ranks) + 2 if loose else max(ranks)
-    for count in range(rounds):
+    for _ in range(rounds):
         links = links_of(group.matches, pairing, tables)
         guide = None if loose or model else _surer_factors(group, newcomer, links)
-        for model in fit_steps(
-            tables, links, rng, start=model, rank=rank, guide=guide, most_steps=6 if count else 12
-        ):
-            yield None
-        assert model is not None
+        fitting = fit_steps(
+            tables, links, rng, start=model, rank=rank, guide=guide, most_steps=6 if model else 12
+        )
+        model = yield from pausing(fitting, None)
         hub = Group(group.tables, group.matches, model).beliefs
         own = held_out_beliefs(tables[-1], model.columns[-1])
         yield None
         space = shared_space(hub, own)
-        pairs = candidates(hub, own, space, known)
+        neighbours = []
+        for part in near_pairs(space):
+            neighbours.append(part)
+            yield None
+        pairs = candidates(hub, own, np.concatenate(neighbours), known)
         yield None
         crowds = [crowding(points, space.correlations) for points in space[:2]]
         logs = pairs.log_ratios - (crowds[0][pairs.rows] + crowds[1][pairs.partners]) / 2
         previous, (pairing, odds) = pairing, pair_up(pairs._replace(log_ratios=logs), known)
         evidence = odds - _price_of_fitting(space.correlations, pairing)
-        yield Alignment(model, pairing, evidence, len(logs) < np.prod(pairs.shape - np.sum(known >= 0)))
+        found = Alignment(model, pairing, evidence, len(logs) < np.prod(pairs.shape - np.sum(known >= 0)))
+        yield found
         moved = np.mean(pairing.matches != previous.matches)
         gain, best = evidence - best, max(best, evidence)
-        if count and (gain < 1 or (moved < 0.002 and gain < 0.05 * abs(evidence))):
+        still = moved < 0.002 and gain < 0.05 * abs(evidence)
+        if gain < (1 if evidence > 0 else -evidence / 8) or still or (evidence > 0 and found.clarity > 0.999):
             return
 
 
@@ -128,5 +145,7 @@ def links_of(matches: Array, pairing: Pairing, tables: Sequence[ScaledTable]) ->
         linked, weight = np.hstack(rows)[place], np.concatenate(weights)
         weights.append(1 - np.bincount(linked[linked >= 0], weight[linked >= 0], count))
         rows.append(np.where(np.arange(len(counts))[:, None] == place, np.arange(count), -1))
+    if weights[0].sum() > MOST_LINKS / 4:  # enough pairs to fit; the rest would only thin out the sample
+        return Links(rows[0], weights[0])
     weight = np.concatenate(weights)
     return Links(np.hstack(rows)[:, weight > FAINTEST_LINK], weight[weight > FAINTEST_LINK])

@@ -11,6 +11,7 @@ from corrcore.blocks.alignment.likelihood import nearest
 from corrcore.blocks.alignment.pairing import Pairing
 from corrcore.blocks.alignment.rotations import anneal, distinct, sift, soft_matching
 from corrcore.blocks.alignment.views import View
+from corrcore.lowrank.factor_model import MOST_LINKS
 
 MOST_WAVES = 40
 CLOSE_SCORE = 0.02  # a rotation that scores within this share of the best is a rival
@@ -37,9 +38,10 @@ class Proposal(NamedTuple):
             plan = soft_matching(first, second, min(np.log(max(shape)) + 5, self.view.information))
             rows, partners = np.nonzero(plan > 0.01)
             return Pairing(rows, partners, plan[rows, partners], shape)
-        partners = nearest(first, second, 1)[:, 0]
-        rows = np.flatnonzero(nearest(second, first, 1)[partners, 0] == np.arange(shape[0]))
-        return Pairing(rows, partners[rows], np.ones(len(rows)), shape)
+        rows = np.unique(np.linspace(0, shape[0] - 1, MOST_LINKS).astype(int))  # all that a fit would use
+        partners = np.concatenate([near[:, 0] for _, near in nearest(first[rows], second, 1)])
+        mutual = np.concatenate([near[:, 0] for _, near in nearest(second[partners], first, 1)]) == rows
+        return Pairing(rows[mutual], partners[mutual], np.ones(np.count_nonzero(mutual)), shape)
 
 
 def waves_for(view: View) -> int:
@@ -47,9 +49,10 @@ def waves_for(view: View) -> int:
     spare = view.information - np.log(max(len(cloud.points) for cloud in view.clouds))
     if spare < -2:
         return 1
-    if min(cloud.points.shape[1] for cloud in view.clouds) <= 3:
-        return 2
-    return MOST_WAVES if spare < 3 else 8
+    rank = min(cloud.points.shape[1] for cloud in view.clouds)
+    if rank <= 3 or spare == np.inf:  # few rotations to try, or components that are only a long shot
+        return 2 if rank <= 4 else 3
+    return MOST_WAVES if spare < 3 and rank <= 6 else 7
 
 
 def propose(view: View, known: Array, wave: int, rng: Generator) -> list[Proposal]:
