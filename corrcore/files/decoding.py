@@ -39,8 +39,10 @@ _EVERYDAY = {
     "cp932": ("shift_jis", r"[ぁ-ヿ一-鿿]+"),
     "gb18030": ("gb2312", r"[一-鿿]+"),
 }
-_LATIN_ODDITY = re.compile(
-    r"[a-z][À-Þ]|[A-Za-z][^\w\s\x00-\x7f’–—°´][A-Za-z]|[a-z][¹³][a-z]|[\ufffdƒˆ‡‰¸¯Ÿ]|[a-z][ŠŽŒ]"
+# Signs of the wrong page: a capital or a symbol inside a word, or a character that hardly anyone uses.
+_ODDITIES = re.compile(
+    r"(?<=[a-z])[À-ÞŠŽŒŸ]|(?<=[A-Z])[À-ÞŠŽŒŸ](?=[a-z])|(?<=\w)(?:[^\w\s\x00-\x7f’–—°´·]|[¹³])(?=[^\W\d])"
+    r"|[\ufffdƒˆ˜‡‰¸¯ˇ˘˙˚˝˛ﬁﬂ◊]"
 )
 _CONTROLS = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _SAMPLE = 65_536
@@ -107,7 +109,7 @@ def _code_page(sample: bytes) -> str:
         # Lone accents among plain letters. Statistical detectors are unreliable on so little.
         return min(
             ("cp1252", "mac_roman", "cp1250"),
-            key=lambda page: len(_LATIN_ODDITY.findall(sample.decode(page, "replace"))),
+            key=lambda page: len(_ODDITIES.findall(sample.decode(page, "replace"))),
         )
     words = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", sample))
     for page, (core, everyday) in _EVERYDAY.items():

@@ -94,7 +94,10 @@ def _by_pattern(
     if typical and chance > 0.01:
         return False, True
     if counts_from == 0:  # what pandas writes for columns that have no names
-        return count >= 3 or chance < 0.2, count >= 2 and (chance < 0.02 or count >= 6)
+        apart = len(body) >= 3 and not (below <= count).any()  # a list of pairs may well begin 0, 1
+        return count >= 3 or chance < 0.2 or (count == 2 and apart), count >= 2 and (
+            chance < 0.02 or count >= 6
+        )
     if whole and ordered and count >= 2 and names.min() >= 1800 and names.max() <= 2100:
         return chance < 0.3 or (count >= 4 and counts_from is not None), chance < 0.02
     if counts_from is not None and count >= 4:
@@ -115,7 +118,8 @@ def _chances(grid: Grid, names: Array, below: Array, body: Array, columns: Array
     chances = np.where(far, 1 / (counts + 1), 1.0)
     if not whole:
         return chances
-    written = np.reshape(
-        [bool(_WHOLE.fullmatch(cell)) for cell in grid.text(body[:, None], columns)], seen.shape
-    )
-    return np.minimum(chances, (written.sum(axis=0) + 1) / (counts + 1))
+    cells = grid.text(body[:, None], columns)
+    whole_below = np.reshape([bool(_WHOLE.fullmatch(cell)) for cell in cells], seen.shape).sum(axis=0)
+    # A program that writes 2.0, or every digit of a float, would not have written a bare 0 as a value.
+    by_program = grid.stored is None and any(cell.endswith(".0") or len(cell) > 15 for cell in cells)
+    return np.minimum(chances, (whole_below + (0.2 if by_program else 1)) / (counts + 1))

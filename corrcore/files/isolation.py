@@ -37,10 +37,7 @@ def parse_apart(module: str, data: bytes, sheet: str | int | None, findings: Fin
     except subprocess.TimeoutExpired as error:
         raise InputError(f"reading it took longer than the limit of {limits.PARSER_SECONDS} s.") from error
     if b"memory allocation" in process.stderr:
-        raise InputError(
-            f"it spans more than the limit of {limits.CELLS:,} cells, or is damaged. Look for a stray "
-            "cell far from the table."
-        )
+        raise InputError(limits.SPRAWLING)
     if process.returncode:
         raise InputError(failure(RuntimeError("its parser stopped"), findings))
     stream = io.BytesIO(process.stdout)

@@ -46,6 +46,7 @@ def find_layout(survey: Survey, overrides: Overrides, findings: Findings) -> Lay
     if not len(body):
         raise InputError("it has a header but no rows of data.")
     body = _without_totals(survey, body, findings)
+    _question_edges(survey, body, findings)
     columns = _columns(survey, names, body)
     body = _with_empty_rows(survey, body, above, columns, findings)
     return Layout(names and [names[column] for column in columns], body, columns)
@@ -75,7 +76,9 @@ def _count_before_notes(survey: Survey, rows: Array) -> int:
     for at in range(len(rows) - 1, max(0, len(rows) - _MOST_MARGIN_ROWS), -1):
         row = rows[at]
         thin = survey.worded[row] and survey.filled[row] < min(3, survey.width) and not survey.numbers[row]
-        if survey.is_note(row) or (thin and survey.gap_above(row)):
+        if survey.is_note(row) or (
+            thin and (survey.gap_above(row) or (end < len(rows) and not survey.gappy))
+        ):
             end = at
         elif not thin:
             break
@@ -122,6 +125,20 @@ def _without_totals(survey: Survey, body: Array, findings: Findings) -> Array:
     return body
 
 
+def _question_edges(survey: Survey, body: Array, findings: Findings) -> None:
+    for row in np.unique(body[[0, -1]]):
+        if (
+            survey.numeric.any()
+            and survey.filled[row] == 1
+            and survey.worded[row]
+            and not survey.misfits[row]
+        ):
+            findings.doubt(
+                f"Row {survey.grid.rows[row]} holds only {quoted(survey.opening(row))}. It was kept as a row "
+                "of missing values. If it is a title or a note, skip or delete it."
+            )
+
+
 def _columns(survey: Survey, names: list[str] | None, body: Array) -> Array:
     """The table's columns, once every row is known to have just those."""
     grid, occupied = survey.grid, survey.kinds[body] != BLANK
@@ -145,10 +162,10 @@ def _with_empty_rows(survey: Survey, body: Array, above: int, columns: Array, fi
     empty = np.flatnonzero((survey.filled == 0) & (grid.lengths >= len(columns)))
     inside, after = empty[(empty > above) & (empty < body[-1])], empty[empty > body[-1]]
     labelled = (survey.kinds[body, columns[0]] != BLANK).all() and not survey.numeric[columns[0]]
-    gappy = survey.gappy or len(columns) == 1
+    gappy = survey.gappy or len(columns) == 1 or (len(inside) > 0 and grid.stored is None)
     # In a sheet with no other gaps, an empty row is only there for the eye.
     if not labelled and (gappy or grid.stored is None):
-        kept = np.append(inside, after) if gappy and after.tolist() == [body[-1] + 1] else inside
+        kept = np.append(inside, after) if gappy and _end_the_data(survey, body, columns, after) else inside
         if len(kept):
             findings.doubt(f"Empty rows were kept as missing values: row {listed(grid.rows[kept])}.")
         return np.union1d(body, kept) if len(kept) else body
@@ -156,6 +173,14 @@ def _with_empty_rows(survey: Survey, body: Array, above: int, columns: Array, fi
         say = findings.notices.append if labelled else findings.doubt
         say(f"Empty rows were left out: row {listed(grid.rows[inside])}.")
     return body
+
+
+def _end_the_data(survey: Survey, body: Array, columns: Array, empty: Array) -> bool:
+    """Whether empty rows below a table with gaps are its last rows, and not a spreadsheet's leftovers."""
+    if not len(empty) or empty[-1] != body[-1] + len(empty):
+        return False
+    blank_share = (survey.kinds[np.ix_(body, columns)] == BLANK).mean()
+    return len(empty) == 1 or len(columns) == 1 or blank_share ** (len(columns) * len(empty)) > 1e-4
 
 
 def _report(survey: Survey, rows: Array, what: str, findings: Findings, *, serious: bool = False) -> None:

@@ -21,6 +21,8 @@ PARSER_SECONDS = 120
 VISITOR_FILES = 60
 VISITOR_BYTES = 600 * MEGABYTE  # one visitor's files and their contents, over all pages
 
+SPRAWLING = f"it spans more than the limit of {CELLS:,} cells. Look for a stray cell far from the table."
+
 
 def check_bytes(size: int) -> None:
     if size > FILE_BYTES:

@@ -18,10 +18,11 @@ from corrcore.files.reading import Findings, Overrides
 # In order of preference: a comma may be a decimal mark and a blank part of a name.
 SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", "::": "double colon", ",": "comma", " ": "blanks"}
 
-_NUMERIC = re.compile(r"[-+−]?[.,]?\d(?:[\d.,]*\d)?\.?(?:[eE][-+]?\d+)?|(?i:nan?)")
+_NUMERIC = re.compile(r"[-+−]?[.,]?\d(?:[\d.,'\xa0\u202f]*\d)?\.?(?:[eE][-+]?\d+)?|(?i:nan?)")
 _COMMA_NUMBER = re.compile(
     r"[-+−]?(?:\d+(?:[.\s]\d{3})*(?:,\d+)?(?:[eE][-+]?\d+)?|\d{1,3}(?:,\d{3})+(?:\.\d+)?)"
 )
+_NUMBERS_SIDE_BY_SIDE = re.compile(r"(?:^|\t) *[-+]?[\d.]+(?:e[-+]?\d+)? +(?!\d{3}\b)[-+]?\d")
 _COMMENT = re.compile(r"[#%]+(?: |$)|```")
 _SAMPLE_CHARACTERS = 200_000
 _BATCH_CELLS = 200_000
@@ -111,6 +112,11 @@ def _detect(sample: list[str], findings: Findings) -> str:
 def _blanks_separate(fits: dict[str, _Fit], sample: list[str]) -> bool:
     """Whether blanks lie between cells, and not just inside names such as "Gate 2"."""
     fit = fits[" "]
+    if "\t" in fits:  # blanks include tabs, so they win only if a tab leaves numbers side by side
+        return (
+            any(_NUMBERS_SIDE_BY_SIDE.search(line[:1000]) for line in sample)
+            and fit.lines >= fits["\t"].lines
+        )
     if fit.numbers > fit.lines:
         return True
     if len(fits) > 1 or (fit.width == 2 and len(_cells(sample[0], " ")) == 1 and '"' not in sample[0]):

@@ -61,7 +61,7 @@ def _first_table(read: Callable[[str], _Sheet], findings: Findings) -> tuple[str
 
 
 def _open_zipped(data: bytes, findings: Findings) -> Callable[[str], _Sheet]:
-    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+    from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
@@ -69,7 +69,12 @@ def _open_zipped(data: bytes, findings: Findings) -> Callable[[str], _Sheet]:
     findings.sheets = tuple(sheet.name for sheet in sheets)
 
     def read(name: str) -> _Sheet:
-        sheet = book.get_sheet_by_name(name)
+        try:
+            sheet = book.get_sheet_by_name(name)
+        except CalamineError as error:
+            if "limit" in str(error):
+                raise InputError(limits.SPRAWLING) from error
+            raise
         limits.check_shape((sheet.height, sheet.width))
         return _Sheet(sheet.to_python(), sheet.start or (0, 0))
 
