@@ -23,7 +23,8 @@ PORTRAITS = {
 @dataclass
 class PuzzleSettings(Options):
     tile: int = option(30, "its side in pixels", low=4, high=120)
-    shuffled: float = option(0.5, "the share of each side, from the top left", low=0, high=1)
+    shuffled: float = option(0.25, "the share of tiles", low=0, high=1)
+    region: str = option("centre", "where those tiles lie", choices=("centre", "upper-left", "scattered"))
     missing: float = option(0.3, "the share of pixels", low=0, high=0.95)
     size: int = option(180, "the image's side in pixels", low=120, high=512)
     noise: float = option(0.0, "its standard deviation", low=0, high=0.5, advanced=True)
@@ -67,16 +68,24 @@ def pattern(settings: PatternSettings) -> Case:
 
 
 def _puzzle(image: Array, settings: PuzzleSettings) -> Case:
-    side = settings.size // settings.tile
-    span = (0, round(settings.shuffled * side))
     return shuffled(
         image if settings.colour else greyed(image),
         settings.tile,
-        region((side, side), span, span),
+        _movable(settings),
         missing=settings.missing,
         noise=settings.noise,
         seed=settings.data_seed,
     )
+
+
+def _movable(settings: PuzzleSettings) -> Array:
+    side = settings.size // settings.tile
+    if settings.region == "scattered":
+        rng = np.random.default_rng([settings.data_seed, 2])
+        return rng.choice(side**2, round(settings.shuffled * side**2), replace=False)
+    length = round(np.sqrt(settings.shuffled) * side)
+    first = (side - length + 1) // 2 if settings.region == "centre" else 0
+    return region((side, side), (first, first + length), (first, first + length))
 
 
 EXAMPLES = (

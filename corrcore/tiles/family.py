@@ -1,7 +1,7 @@
 """Everything that the driver and the app need to know about tiles."""
 
 from corrcore.running.family import Family
-from corrcore.tiles import alternating, examples, m3o, metrics, report
+from corrcore.tiles import alternating, auto, examples, m3o, metrics, report
 from corrcore.tiles.oracle import oracle
 from corrcore.tiles.problem import ShuffledTiles, TilesResult, TilesStep, TilesTruth
 
@@ -11,7 +11,7 @@ FAMILY = Family(
     step_type=TilesStep,
     result_type=TilesResult,
     truth_type=TilesTruth,
-    methods=(m3o.METHOD, alternating.METHOD),
+    methods=(auto.METHOD, m3o.METHOD, alternating.METHOD),
     examples=examples.EXAMPLES,
     presets=examples.PRESETS,
     metrics=metrics.METRICS,

@@ -10,9 +10,9 @@ from corrcore.drawing.curves import curves, objective
 from corrcore.drawing.panels import Panel, with_truth, without_truth
 from corrcore.drawing.style import ORANGE, SKY, WEIGHT_SCALE, WRONG_MARKER, Trace, axis, figure, placeholder
 from corrcore.running.results import Snapshot
+from corrcore.tiles.confidence import SURE
 from corrcore.tiles.pictures import Frame, thinned
 from corrcore.tiles.problem import ShuffledTiles, TilesStep, TilesTruth
-from corrcore.tiles.report import SURE
 
 TilesRun: TypeAlias = Snapshot[ShuffledTiles, TilesStep]
 

@@ -18,7 +18,7 @@ from corrcore.transport.assignment import assign
 from corrcore.transport.sinkhorn import sinkhorn
 from corrcore.transport.step_size import step_size
 
-LOWEST_EPSILON = 0.002
+LOWEST_EPSILON = 0.004
 FIRST_LAMBDA, LAMBDA_DECAY = 0.1, 0.9
 SETTLED = 3e-4  # the change in the estimate, as a share of the image's norm
 
@@ -31,7 +31,7 @@ class M3OOptions(RunOptions):
     lam: float = rank_penalty()
     omega: float = option(3.0, "how wary the step is", symbol="ω", low=0, high=10, live=True)
     threshold: str = option("soft", "how singular values are cut", choices=("hard", "soft"), advanced=True)
-    epsilon_decay: float = option(0.98, "1 keeps ε constant", low=0.1, high=1, live=True, advanced=True)
+    epsilon_decay: float = option(0.97, "1 keeps ε constant", low=0.1, high=1, live=True, advanced=True)
     step_floor: float = option(0.5, "the smallest step", low=0.001, high=1, live=True, advanced=True)
     max_iterations: int = iteration_limit(2000)
 

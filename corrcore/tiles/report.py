@@ -6,10 +6,10 @@ import pandas as pd
 from corrcore.files.images import png_bytes
 from corrcore.files.writing import csv_bytes
 from corrcore.running.family import Download
+from corrcore.tiles.confidence import SURE
 from corrcore.tiles.metrics import right_neighbours
 from corrcore.tiles.problem import TilesResult, TilesTruth
 
-SURE = 0.9
 LISTED = 10
 
 
