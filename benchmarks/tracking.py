@@ -1,0 +1,118 @@
+"""Tracking beside SORT and ByteTrack, on three public sequences and on generated crowds."""
+
+from typing import Any
+
+import numpy as np
+
+import corrcore as cc
+from benchmarks.harness import Table, footprint, public_data, timed
+from corrcore.arrays import Array
+from corrcore.running.family import Case
+from corrcore.tracking.examples import CrowdSettings, crowd
+from corrcore.tracking.metrics import compare, labelled_part
+from corrcore.tracking.motchallenge import read_detections, read_true_tracks
+
+# Name: detections, truth, what to add to the truth's frames, frames a second.
+SEQUENCES = {
+    "TUD-Campus": ("det.txt", "gt.txt", 0, 25),
+    "TUD-Stadtmitte": ("det.txt", "gt.txt", 0, 25),
+    "MOT17-02": ("det_yolox_full.txt", "gt_val_half.txt", 301, 30),
+}
+OURS, PEERS = ("auto", "robot-robust", "untrained"), ("SORT", "ByteTrack")
+CROWD_SEEDS = (101, 102, 103)
+
+
+def sequence(name: str) -> Case:
+    """The labelled frames only, for every tracker alike."""
+    detections, labels, offset, _ = SEQUENCES[name]
+    folder = public_data("tracking") / name
+    truth = read_true_tracks(folder / labels, frame_offset=offset)
+    return Case(cc.Detections(labelled_part(read_detections(folder / detections).boxes, truth)), truth)
+
+
+def peer_tracks(name: str, problem: Any, frame_rate: int) -> Array:
+    import supervision
+    import trackers
+
+    tracker = {"SORT": trackers.SORTTracker, "ByteTrack": trackers.ByteTrackTracker}[name](
+        frame_rate=frame_rate
+    )
+    rows = []
+    for frame in range(problem.frames[0], problem.frames[-1] + 1):
+        boxes = problem.boxes[slice(*np.searchsorted(problem.frames, [frame, frame + 1]))]
+        edges = np.hstack([boxes[:, 1:3], boxes[:, 1:3] + boxes[:, 3:5]])
+        found = tracker.update(supervision.Detections(xyxy=edges, confidence=boxes[:, 5]))
+        rows += [
+            [frame, identity, *box[:2], *(box[2:] - box[:2])]
+            for identity, box in zip(found.tracker_id, found.xyxy, strict=True)
+            if identity >= 0
+        ]
+    return np.array(rows)
+
+
+def _measure(name: str, case: Case, frame_rate: int) -> tuple[float, float, float]:
+    """MOTA, IDF1 and seconds."""
+    if name in PEERS:
+        tracks, seconds = timed(lambda: peer_tracks(name, case.problem, frame_rate))
+    else:
+        tracks, seconds = timed(lambda: cc.solve(case.problem, name).tracks)
+    found = compare(tracks, case.truth.tracks)
+    return 100 * found.mota, 100 * found.idf1, seconds
+
+
+def _row(title: str, scores: dict[str, Array]) -> dict[str, str]:
+    met = all((scores["auto"][:2] >= scores[peer][:2]).all() for peer in PEERS)
+    cells = {name: f"{mota:.1f} / {idf1:.1f}" for name, (mota, idf1, _) in scores.items()}
+    return {"Video": title, **cells, "auto ≥ both peers": "yes" if met else "no"}
+
+
+def public_sequences() -> Table:
+    results = {}
+    for title, (*_, frame_rate) in SEQUENCES.items():
+        case = sequence(title)
+        results[title] = {name: np.array(_measure(name, case, frame_rate)) for name in (*OURS, *PEERS)}
+    results["Mean"] = {
+        name: np.mean([scores[name] for scores in results.values()], axis=0) for name in (*OURS, *PEERS)
+    }
+    return Table(
+        "Tracking on public sequences: MOTA / IDF1",
+        "Every tracker gets the same detections and its own defaults; the peers are from the `trackers` package. "
+        "Targets: `auto` at least equals both peers on each video, and `robot-robust` beats `untrained` in the "
+        "mean. The peers work online, while ours see the whole video and fill gaps. SORT's authors report a MOTA "
+        "of 62.7 on TUD-Campus. The ROBOT paper, training a video network on all of MOT17 with other detections, "
+        "goes from 44.0 / 49.9 to 48.3 / 55.3.",
+        [_row(title, scores) for title, scores in results.items()],
+    )
+
+
+def generated_crowds() -> Table:
+    rows = []
+    for title, settings in {"12 people": {}, "30 people": {"people": 30}, "Fast": {"speed": 0.2}}.items():
+        cases = [crowd(CrowdSettings(**settings, data_seed=seed)) for seed in CROWD_SEEDS]
+        scores = {
+            name: np.mean([_measure(name, case, 25) for case in cases], axis=0) for name in (*OURS, *PEERS)
+        }
+        rows.append(_row(title, scores))
+    return Table(
+        "Tracking on generated crowds: MOTA / IDF1",
+        f"The mean over {len(CROWD_SEEDS)} crowds of 100 frames. Our constants were set on other crowds from "
+        "this generator, and the peers' were not, so this flatters us.",
+        rows,
+    )
+
+
+def _solve(method: str, frames: int) -> float:
+    return cc.solve(crowd(CrowdSettings(frames=frames, data_seed=CROWD_SEEDS[0])).problem, method).seconds
+
+
+def time_and_memory() -> Table:
+    rows = []
+    for method in OURS[:2]:
+        for frames in (100, 1000):
+            used = footprint(_solve, method, frames)
+            cost = {"Seconds": f"{used.value:.2f}", "Peak MB": f"{used.peak_megabytes:.0f}"}
+            rows.append({"Method": method, "Frames": f"{frames:,}", **cost})
+    return Table("Tracking: time and memory", "A crowd of 12 people, in a fresh process.", rows)
+
+
+TABLES = (public_sequences, generated_crowds, time_and_memory)
