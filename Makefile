@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench reference
+.PHONY: run test test-install lint bench reference
 
 run: .venv/.app
 	$(BIN)/corrcore $(ARGS)
 
 test: .venv/.dev
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+
+test-install: .venv/.dev
+	$(BIN)/pytest -m install tests/browser/test_installed.py
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -15,6 +15,7 @@ _HOMES = {
     "InputError": "errors",
     "PairwiseMatches": "synchronisation.problem",
     "Rankings": "rankings.problem",
+    "RegressionModel": "regression.models",
     "Result": "running.results",
     "Run": "running.driver",
     "ShuffledBlocks": "blocks.problem",

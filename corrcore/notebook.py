@@ -4,9 +4,6 @@ import time
 from contextlib import suppress
 from typing import Any
 
-from IPython.display import HTML, display
-from plotly.graph_objects import Figure
-
 from corrcore.drawing.panels import MAIN_TAB, Panel, panel_named, shown_panels
 from corrcore.running.api import iterate
 from corrcore.running.results import Result, Snapshot
@@ -18,17 +15,20 @@ REFRESH_SECONDS = 0.3
 
 def show(result: Result[Any, Any]) -> None:
     """Display the summary and the main figures. A result at the end of a cell does this by itself."""
+    from IPython.display import HTML, display
+
     display(HTML(result._repr_html_()))
     for panel in _main_panels(result, result.truth)[:FIGURES_SHOWN]:
-        display(_titled(panel, result, result.truth))
+        display(_bundle(panel, result, result.truth), raw=True)
 
 
 def watch(problem: Problem, method: str = "auto", *, figure: str | None = None, **options: Any) -> Any:
     """Like `solve`, while one of the app's figures updates in place. Interrupting ends the run early."""
+    from IPython.display import display
+
     run = iterate(problem, method, **options)
     start = run.snapshot()
     panel = panel_named(problem.family_name, figure) if figure else _main_panels(start, run.truth)[0]
-    # A figure given to `display` prints itself, which leaves nothing to update; its MIME bundle does not.
     handle = display(_bundle(panel, start, run.truth), raw=True, display_id=True)
     drawn = time.monotonic()
     with suppress(KeyboardInterrupt):
@@ -46,17 +46,9 @@ def _main_panels(run: Snapshot[Any, Any], truth: Any) -> list[Panel]:
     return [panel for panel in shown_panels(run, truth) if panel.tab == MAIN_TAB]
 
 
-def _titled(panel: Panel, run: Snapshot[Any, Any], truth: Any) -> Figure:
-    title = f"{panel.title}, step {run.step.iteration:,}" if run.step else panel.title
-    drawn = panel.draw(run, truth).to_dict()
-    drawn["layout"] |= {
-        "title": {"text": title, "x": 0},
-        "height": 360,
-        "margin": {"t": 70},
-        "paper_bgcolor": "white",
-    }
-    return Figure(drawn)
-
-
 def _bundle(panel: Panel, run: Snapshot[Any, Any], truth: Any) -> dict[str, Any]:
-    return _titled(panel, run, truth)._repr_mimebundle_()
+    """A titled figure as a MIME bundle, which unlike a figure can be updated once it is displayed."""
+    title = f"{panel.title}, step {run.step.iteration:,}" if run.step else panel.title
+    drawn = panel.draw(run, truth)
+    drawn.update_layout(title={"text": title, "x": 0}, height=380, margin={"t": 70}, paper_bgcolor="white")
+    return drawn._repr_mimebundle_()

@@ -3,13 +3,14 @@
 import importlib
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
-
-from plotly.graph_objects import Figure
+from typing import TYPE_CHECKING, Any
 
 from corrcore.errors import InputError
 from corrcore.running.options import Option
 from corrcore.running.results import Snapshot
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
 
 MAIN_TAB = "Live"
 
@@ -24,7 +25,7 @@ class Panel:
 
     name: str
     title: str
-    draw: Callable[..., Figure]  # (snapshot or result, truth or None, **choices)
+    draw: Callable[..., "Figure"]  # (snapshot or result, truth or None, **choices)
     tab: str = MAIN_TAB
     columns: int = 4
     rows: int = 1

@@ -65,7 +65,7 @@ class Snapshot(Generic[P, S]):
 
     def figure(self, name: str, truth: Any = None, **choices: Any) -> "Figure":
         """One of the app's figures, by name."""
-        from corrcore.drawing.panels import panel_named  # Plotly loads only when a figure is asked for
+        from corrcore.drawing.panels import panel_named  # which imports this module
 
         return panel_named(self.problem.family_name, name).draw(self, truth, **choices)
 

@@ -94,7 +94,10 @@ def _is_typed(option: Option) -> bool:
 
 
 def _slider_step(option: Option) -> Any:
-    return 1 if option.kind is int else 10.0 ** math.floor(math.log10((option.high - option.low) / 20))
+    step = 10.0 ** math.floor(math.log10((option.high - option.low) / 20 or 1))
+    if option.kind is int:
+        return int(step) if _is_typed(option) else 1
+    return step
 
 
 def download_button(item: Download) -> None:

@@ -1,0 +1,149 @@
+"""The real app on loopback, driven in Chromium. The browser tests and benchmarks share this."""
+
+import os
+import re
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from playwright.sync_api import Browser, Locator, Page, expect, sync_playwright
+
+ROOT = Path(__file__).parents[1]
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+STREAMLIT_RUN = (sys.executable, "-m", "streamlit", "run", "--server.headless", "true")
+CHECKOUT = (*STREAMLIT_RUN, str(ROOT / "app.py"), "--server.port")
+PATIENCE_SECONDS = 40
+
+_QUIET = ("gpu", "quic", "background-networking", "component-update", "sync")
+
+
+class Server(NamedTuple):
+    url: str
+    pid: int
+    log: Path
+
+
+@contextmanager
+def serving(command: Sequence[str] = CHECKOUT, settings: Mapping[str, str] | None = None) -> Iterator[Server]:
+    """Start `command`, whose last argument is to be a port, in an empty folder."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    with tempfile.TemporaryDirectory() as folder, (log := Path(folder, "server.log")).open("w") as output:
+        environment = {**os.environ, **(settings or {})}
+        process = subprocess.Popen(
+            [*command, str(port)], cwd=folder, env=environment, stdout=output, stderr=output
+        )
+        try:
+            deadline = time.monotonic() + PATIENCE_SECONDS
+            while not _listening(port):
+                if process.poll() is not None or time.monotonic() > deadline:
+                    raise RuntimeError(f"The server did not start:\n{log.read_text()}")
+                time.sleep(0.02)
+            yield Server(f"http://127.0.0.1:{port}", process.pid, log)
+        finally:
+            process.terminate()
+            try:
+                process.wait(10)
+            except subprocess.TimeoutExpired:
+                process.kill()
+
+
+def _listening(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+@contextmanager
+def chromium() -> Iterator[Browser]:
+    expect.set_options(timeout=PATIENCE_SECONDS * 1000)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(
+            executable_path=CHROMIUM, args=[f"--disable-{name}" for name in _QUIET]
+        )
+
+
+class Tab:
+    """One visitor, with the moves that a person makes."""
+
+    def __init__(self, browser: Browser, url: str, **context: Any) -> None:
+        self.context = browser.new_context(**({"viewport": {"width": 1366, "height": 768}} | context))
+        self.page: Page = self.context.new_page()
+        self.page.set_default_timeout(PATIENCE_SECONDS * 1000)
+        self.script_errors: list[str] = []
+        self.requests: list[str] = []
+        self.page.on("pageerror", lambda error: self.script_errors.append(str(error)))
+        self.page.on("request", lambda request: self.requests.append(request.url))
+        self.status = self.page.locator(".st-key-status")
+        self.errors = self.page.get_by_test_id("stAlertContentError")
+        self.page.goto(url, wait_until="commit")
+
+    def close(self) -> None:
+        self.context.close()
+
+    def wait_for_picture(self) -> None:
+        self.page.locator(".board-plot .main-svg").first.wait_for()
+
+    def wait_for_rerun(self) -> None:
+        self.page.wait_for_timeout(250)  # widgets send their value after a short delay
+        self.page.locator("[data-testid=stApp][data-test-script-state=notRunning]").wait_for()
+
+    def wait_for_outcome(self) -> str:
+        expect(self.status).to_contain_text(re.compile(r"steps? \(\d"))
+        return self.status.inner_text()
+
+    def button(self, label: str) -> Locator:
+        return self.page.get_by_role("button", name=re.compile(rf"(^|\s){re.escape(label)}$")).first
+
+    def press(self, label: str) -> None:
+        self.button(label).click()
+
+    def click_text(self, text: str) -> None:
+        self.page.get_by_text(text, exact=True).first.click()
+        self.wait_for_rerun()
+
+    def choose(self, label: str, option: str) -> None:
+        box = self.page.get_by_role("combobox", name=re.compile(rf"{re.escape(label)}$")).first
+        box.click()
+        box.fill(option)
+        self.page.get_by_role("option", name=option, exact=True).click()
+        self.wait_for_rerun()
+
+    def slider(self, label: str) -> Locator:
+        return self.page.get_by_role("slider", name=label).first
+
+    def nudge(self, label: str, key: str, times: int = 1) -> None:
+        for _ in range(times):
+            self.slider(label).press(key)
+        self.wait_for_rerun()
+
+    def upload(self, *files: Path) -> None:
+        self.page.locator("input[type=file]").first.set_input_files(files)
+        self.wait_for_rerun()
+
+    def download(self, label: str, folder: Path) -> Path:
+        with self.page.expect_download() as started:
+            self.press(label)
+        path = folder / started.value.suggested_filename
+        started.value.save_as(path)
+        return path
+
+    def run_to_the_end(self) -> str:
+        self.choose("Speed", "Full speed")
+        self.press("Run")
+        return self.wait_for_outcome()
+
+    def step_shown(self) -> int:
+        expect(self.status).to_contain_text(re.compile(r"at step \d"))
+        return int(re.findall(r"at step ([\d,]+)", self.status.inner_text())[0].replace(",", ""))
+
+    def plot(self, panel: str, expression: str) -> Any:
+        """A JavaScript expression about `plot`, the element of a panel's figure."""
+        return self.page.locator(f"[data-panel={panel}] .board-plot").evaluate(f"plot => {expression}")
