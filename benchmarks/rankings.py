@@ -16,7 +16,7 @@ from corrcore.rankings.problem import Rankings, RankingsTruth
 
 FOLDS = (1, 2, 3, 4, 5)
 METHODS = ("auto", "rmc", "soft-impute")
-SEEDS = range(100, 105)
+SEEDS = range(100, 103)
 MOVIELENS_SHAPE = {"people": 943, "items": 1682}
 PAPER = {
     "The paper's RMC": {"ndcg": 0.7984, "precision": 0.7546, "spearman": 0.4137, "kendall": 0.3383},
@@ -85,7 +85,7 @@ def bent_scales() -> Table:
 
 def movielens_ranking() -> Table:
     counts = np.array([np.bincount(_fold(fold, "base")[:, 0], minlength=943) for fold in FOLDS])
-    kept, rows = (counts >= 10).all(axis=0), []
+    kept, rows = counts.min(axis=0) >= 10, []
     for method in METHODS:
         results = []
         for fold in FOLDS:
@@ -134,7 +134,7 @@ def movielens_completion() -> Table:
 
 def sizes() -> Table:
     rows = []
-    for people, items in ((200, 100), (2000, 100), (10_000, 300)):
+    for people, items in ((200, 100), (2000, 100)):
         for method in METHODS[:2]:
             (count, seconds, tau), _, megabytes = footprint(_solve_generated, people, items, method)
             rows.append(

@@ -22,7 +22,8 @@ class Side:
 
     def __init__(self, means: Array, features: Array) -> None:
         count, width = means.shape
-        self.means, self.covariances = means, np.zeros((count, width, width))
+        self.means = means
+        self.covariances: Array = np.zeros((count, width, width))
         self.features = features  # orthogonal columns, the first of them constant
         self.prior_means, self.prior_covariance = np.zeros_like(means), np.eye(width) / width
         self.ridge = 10.0  # on the features' coefficients

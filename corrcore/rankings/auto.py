@@ -117,7 +117,7 @@ METHOD = Method(
     summary="A Bayesian factor model that uses who rated what, and tests whether to trust the scores' sizes.",
     options=AutoOptions,
     steps=steps,
-    rule=r"z \gets \mathbb{E}\big[z \mid \text{order},\ UV^\top,\ \sigma{=}<<sigma>>\big] \qquad"
+    rule=r"z \gets \mathbb{E}\big[z \mid \text{order},\ UV^\top,\ \sigma{=}<<sigma>>\big] \qquad "
     r"U, V \gets \text{Bayesian ridge fits to } z,\ \text{rank } <<rank>>",
     refusal=refusal,
 )

@@ -135,8 +135,8 @@ EXAMPLES = (
 PRESETS = (
     Preset(
         "bent",
-        "RMC sees through bent scales",
-        "It learns each person's curve along with their tastes.",
+        "RMC on bent scales",
+        "Everybody scores on a bent scale of their own; RMC learns the bends along with the tastes.",
         "synthetic",
         "rmc",
     ),

@@ -1,6 +1,7 @@
 """The figures of the Rankings page, as functions of a result or a snapshot."""
 
 import math
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -50,7 +51,7 @@ def table(run: RankingsRun, truth: RankingsTruth | None = None) -> Figure:
         "colorbar": key,
         "hoverinfo": "skip",
     }
-    bare = {"showticklabels": False, "showgrid": False}
+    bare: dict[str, Any] = {"showticklabels": False, "showgrid": False, "ticks": ""}
     return figure(
         [heatmap],
         xaxis=axis(_sample_title("Items", len(items), problem.shape[1]), **bare),

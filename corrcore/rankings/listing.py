@@ -27,7 +27,7 @@ def table_listing(table: Any) -> Listing:
         return rows_listing(pd.DataFrame({0: stored.row, 1: stored.col, 2: stored.data}), *stored.shape)
     values = checked_array(table, "The table of scores")
     seen = ~np.isnan(values)
-    _check_size(np.count_nonzero(seen), MOST_RECORDS, "scores")
+    _check_size(int(seen.sum()), MOST_RECORDS, "scores")
     people, items = (
         _labels(size if labels is None else labels)
         for labels, size in zip(labels_of(table), values.shape, strict=True)

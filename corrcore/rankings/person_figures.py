@@ -1,7 +1,7 @@
 """Figures about one chosen person."""
 
 from itertools import takewhile
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from plotly.graph_objects import Figure
@@ -92,7 +92,7 @@ def favourites(
             ("In the data", seen, {"color": GREY, "pattern": {"shape": "/"}}),
         )
     ]
-    names = {"tickvals": np.arange(len(best)), "ticktext": item_names(problem, best)}
+    names: dict[str, Any] = {"tickvals": np.arange(len(best)), "ticktext": item_names(problem, best)}
     return figure(
         bars,
         xaxis=axis("Estimated preference"),

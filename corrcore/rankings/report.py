@@ -9,6 +9,7 @@ from corrcore.arrays import Array
 from corrcore.files.writing import csv_bytes
 from corrcore.rankings.metrics import score
 from corrcore.rankings.problem import RankingsResult, RankingsTruth
+from corrcore.rankings.validation import AT_CHANCE
 from corrcore.running.family import Download
 
 MOST_TABLE_CELLS = 5_000_000  # beyond this only the top items are offered
@@ -21,6 +22,8 @@ def outcome(result: RankingsResult, truth: RankingsTruth | None) -> str:
     ranked = f"{items:,} items ranked for each of {people:,} people"
     if "validation" not in result.history:
         return f"{ranked}, with no test on hidden preferences."
+    if AT_CHANCE in result.warnings:
+        return f"{ranked}, but these are guesses: a test on hidden preferences did no better than chance."
     tau = result.history["validation"].max()
     return f"{ranked}. Preferences hidden as a test came out {_closeness(tau)} (Kendall τ {tau:.2f})."
 

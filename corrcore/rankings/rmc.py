@@ -43,6 +43,6 @@ METHOD = Method(
     summary="Fits a low-rank table to targets that may move as long as each person's order stays.",
     options=RMCOptions,
     steps=steps,
-    rule=r"z \gets \mathrm{Proj}_{\text{each order, margin }\varepsilon=<<epsilon>>}(X_\Omega) \qquad"
+    rule=r"z \gets \mathrm{Proj}_{\text{each order, margin }\varepsilon=<<epsilon>>}(X_\Omega) \qquad "
     r"X \gets \mathrm{shrink}_{\lambda=<<lam>>}\big(X + \mathcal{P}_\Omega^*(z - X_\Omega)\big)",
 )

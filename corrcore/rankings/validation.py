@@ -13,6 +13,8 @@ from corrcore.rankings.score_order import ScoreOrder
 HIDDEN_SHARE = 0.2
 MOST_HIDDEN = 40_000  # enough to choose by; the rest stay in the fit
 FEWEST_HIDDEN = 30
+UNCHECKED = "There are too few preferences to test on hidden ones, so these rankings are unchecked."
+AT_CHANCE = "Hidden preferences were ordered no better than by chance, so these rankings are guesses."
 
 
 def hidden_records(problem: Rankings, rng: Generator, most: float = np.inf) -> Array:
@@ -60,9 +62,4 @@ class Validation:
         return bool(mean > errors * np.linalg.norm(self._weights * (by_person - mean)) / self.size)
 
     def warnings(self, by_person: Array) -> tuple[str, ...]:
-        if self.clearly_positive(by_person):
-            return ()
-        return ("Hidden preferences were ordered no better than by chance, so these rankings are guesses.",)
-
-
-UNCHECKED = "There are too few preferences to test on hidden ones, so these rankings are unchecked."
+        return () if self.clearly_positive(by_person) else (AT_CHANCE,)

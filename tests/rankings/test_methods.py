@@ -106,6 +106,7 @@ def test_predicted_scores_follow_each_persons_own_scale(method):
 def test_noise_is_called_a_guess(method):
     result = cc.solve(Rankings(np.random.default_rng(0).random((60, 30))), method)
     assert any("no better than by chance" in warning for warning in result.warnings)
+    assert "guesses" in FAMILY.outcome(result, None)
 
 
 @pytest.mark.parametrize("method", METHODS)
