@@ -73,8 +73,9 @@ def watching() -> Table:
     ]
     return Table(
         "A run watched in the browser",
-        f"{LONG_RUN['max_iterations']:,} steps of `m3o` on the Figure 2 setting at full speed, from the press of Run to "
-        f"the outcome on the page; median of {REPEATS}. Headless Chromium draws in software on the same cores.",
+        f"{LONG_RUN['max_iterations']:,} steps of `m3o` on the Figure 2 setting at full speed, from the "
+        f"press of Run to the outcome on the page; median of {REPEATS}. "
+        "Headless Chromium draws in software on the same cores.",
         [dict(zip(("What", "Measured", "Target"), row, strict=True)) for row in rows],
     )
 
@@ -147,8 +148,8 @@ def a_class_at_once() -> Table:
         }
     return Table(
         f"{VISITORS} tabs start a run together",
-        "Each runs `auto` at normal speed on its own data, with its own number of rows. The tabs share the server's cores. "
-        "The server is told to forget a closed tab after 5 s.",
+        "Each runs `auto` at normal speed on its own data, with its own number of rows. "
+        "The tabs share the server's cores. The server is told to forget a closed tab after 5 s.",
         [row],
     )
 

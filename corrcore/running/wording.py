@@ -34,7 +34,9 @@ def ending(result: Result[Any, Any]) -> str:
 
 def update_rule(run: Snapshot[Any, Any]) -> str:
     """The method's rule in LaTeX, with the values of this step in it."""
-    values = run.current_options() | (dict(run.step.values) if run.step else {})
+    values = run.current_options() | (
+        {"objective": run.step.objective, **run.step.values} if run.step else {}
+    )
 
     def fill(slot: re.Match[str]) -> str:
         value = values.get(slot[1])
