@@ -25,7 +25,7 @@ def compute(controls: Controls) -> Exhibit:
     state = (
         f"none of the {ROWS}! matchings can beat it by more than {result.gap:.1g}"
         if result.step.converged
-        else f"{values['open_cells'] // 2} cells could still hold a better one, as their bounds lie below it"
+        else f"cells with a bound below it ({values['open_cells'] // 2}) could still hold a better fit"
     )
     return Exhibit(
         {"Each cell's lower bound": cells(result), "The two bounds": bounds(result)},
@@ -34,13 +34,13 @@ def compute(controls: Controls) -> Exhibit:
 
 
 LESSON = Lesson(
-    name="branch-and-bound",
+    name="branch_and_bound",
     title="How branch and bound proves an optimum",
-    question=f"{ROWS} rows can be matched in 2.4 × 10¹⁸ ways. How can a few dozen sorts rule out all but the best?",
+    question=f"{ROWS} rows can be matched in 2.4 × 10¹⁸ ways. How can a few dozen sorts try them all?",
     controls=Controls,
     compute=compute,
-    takeaway="For one direction of the coefficients the best matching is a sort, and that sort also bounds a whole "
-    "cell of directions around it. A cell whose bound lies above the best fit is pruned; the rest are halved, "
-    "which tightens their bounds. When no cell is left, the fit is proven best, though noise can keep it from "
-    "being true.",
+    takeaway="For one direction of the coefficients the best matching is a sort, and that sort also "
+    "bounds a whole cell of directions around it. A cell whose bound lies above the best fit is pruned; "
+    "the rest are halved, which tightens their bounds. When no cell is left, the fit is proven best, "
+    "though noise can keep it from being true.",
 )

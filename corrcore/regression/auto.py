@@ -65,7 +65,7 @@ def _look_for_rows_in_place(
 
 def _partly_shuffled(design: Design, start: mixture.Belief, rng: Generator) -> Iterator[RegressionStep]:
     model = mixture.Mixture(design, rng)
-    for belief in model.beliefs(start.w, start.noise):
+    for belief in _both_stages(model, start):
         in_place = np.zeros(len(design.rows))
         in_place[model.rows] = belief.in_place
         share, stay = float(belief.in_place.mean()), in_place > 0.5
@@ -81,9 +81,18 @@ def _partly_shuffled(design: Design, start: mixture.Belief, rng: Generator) -> I
         )
 
 
+def _both_stages(model: mixture.Mixture, start: mixture.Belief) -> Iterator[mixture.Belief]:
+    for belief in model.beliefs(start.w, start.noise):
+        yield belief._replace(settled=False)
+    last = belief
+    for last in model.refinements(belief):
+        yield last._replace(settled=False)
+    yield last
+
+
 def _gated(design: Design, rng: Generator) -> Iterator[RegressionStep]:
     why = (
-        f"The rows are shuffled inside {len(design.gates):,} gates, so auto took the best fit from many starts "
+        f"The rows are shuffled inside {len(design.gates):,} gates, so auto took the best of many starts "
         "and refined it by stochastic EM, since the single best matching also fits the noise."
     )
     for best in restart(design, rng):

@@ -11,7 +11,7 @@ PRUNED, OPEN, BEST = 0, 1, 2
 
 
 class CellMap:
-    """Rows of west, east, south, north (in degrees), the least residual that could lie inside, and a state."""
+    """Rows of west, east, south, north (in degrees), the bound on the residual, and a state."""
 
     def __init__(self) -> None:
         self._pruned = self._open = np.empty((0, 6), np.float32)

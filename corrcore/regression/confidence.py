@@ -15,7 +15,7 @@ MOST_SWAPS = 300_000  # in each round
 
 
 def add_confidence(problem: ShuffledRegression, step: RegressionStep, rng: Generator) -> RegressionStep:
-    """The share of likely matchings that keep each pair, lowered where rival fits or missing values disagree."""
+    """The share of likely matchings that keep each pair, lowered by rival fits and by missing values."""
     design = Design(problem)
     w, partners = design.read(step)
     chain, samples = SwapChain(design, partners, rng), [partners]

@@ -128,7 +128,7 @@ class Design:
         return w
 
     def side_inputs(self, rows: Array, columns: Array) -> tuple[Array, Array]:
-        """The known rows, each with average features, and the rows of features, with average known columns."""
+        """Known rows with average features, and rows of features with average known columns."""
         typical = np.append(self.known.mean(axis=0), self.features.mean(axis=0))
         left, right = np.tile(typical, (len(rows) + 1, 1)), np.tile(typical, (len(columns), 1))
         width = self.known.shape[1]

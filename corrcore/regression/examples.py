@@ -169,7 +169,7 @@ PRESETS = (
     Preset(
         "hypergradient",
         "ROBOT slides past the dips",
-        "A soft matching smooths the landscape, so descent passes a dip that stops alternation; other seeds trap both.",
+        "A soft matching smooths away the dip that stops alternation, though other starts trap both.",
         "linear",
         "robot",
         BUMPY,
@@ -194,7 +194,7 @@ PRESETS = (
     Preset(
         "sines",
         "A nonlinear model with spare rows",
-        "Relaxed marginals let ROBOT fit tables of unequal length, though only their distributions can agree.",
+        "Relaxed marginals let ROBOT fit tables of unequal length, but only the distributions agree.",
         "sines",
         "robot-robust",
     ),

@@ -38,7 +38,7 @@ def fit(run: RegressionRun, truth: RegressionTruth | None = None) -> Figure:
 
 
 def matching(run: RegressionRun, truth: RegressionTruth | None = None) -> Figure:
-    """Each target's partner. With a truth both are ranked by target, so that near misses lie near the diagonal."""
+    """Each target's partner. With a truth, rows are ranked so that near misses lie near the diagonal."""
     design, rows, partners = _shown_pairs(run)
     if truth is None:
         points = _points(run, truth, design.observed[rows], partners)

@@ -22,6 +22,7 @@ from corrcore.drawing.style import (
     figure,
     literal,
     placeholder,
+    translucent,
 )
 from corrcore.regression.alternating import alternate
 from corrcore.regression.design import Design
@@ -62,7 +63,7 @@ def landscape_figure(run: RegressionRun, truth: RegressionTruth | None = None) -
 def draw_landscape(
     surface: Landscape, paths: Mapping[str, Array], names: list[str], true_coef: Array | None, title: str
 ) -> Figure:
-    """Each path holds parameters in rows; a row of NaN breaks it, and its last point is marked."""
+    """Each path holds parameters in rows, and ends in a large marker."""
     flat = len(surface.places) == 1
     heights = np.maximum(surface.heights, 1e-6)
 
@@ -83,20 +84,25 @@ def draw_landscape(
         }
     else:
         ground = {
-            "type": "contour",
+            "type": "heatmap",
             "x": surface.axes[0],
             "y": surface.axes[1],
             "z": np.log10(heights).astype(np.float32),
             "colorscale": VALLEY_SCALE,
-            "ncontours": 18,
-            "line": {"width": 0},
+            "zsmooth": "best",
             "showscale": False,
         }
     traces: list[Trace] = [ground | {"showlegend": False, "hoverinfo": "skip"}]
+    if not flat:
+        levels = {
+            "type": "contour",
+            "contours": {"coloring": "none"},
+            "line": {"color": translucent(GREY, 0.5)},
+        }
+        traces.append(levels | {key: traces[0][key] for key in ("x", "y", "z", "showlegend", "hoverinfo")})
     for name, path in paths.items():
         colour, symbol = PATH_STYLES[name]
-        ends = np.append(np.isnan(path[1:, 0]), True)
-        marker = {"symbol": symbol, "size": np.where(ends, 13, 0), "opacity": 1, "line": {"width": 1}}
+        marker = {"symbol": symbol, "size": [5] * (len(path) - 1) + [13], "opacity": 1, "line": {"width": 0}}
         line = {"color": colour, "width": 3}
         traces.append(
             {"type": "scatter", "mode": "lines+markers", "name": name, "line": line, "marker": marker}
@@ -118,7 +124,9 @@ def draw_landscape(
         yaxis=axis("Transport cost", log=True)
         if flat
         else axis(f"Coefficient of {names[1]}", showgrid=False),
-        annotations=[note | {"showarrow": False, "font": {"color": GREY}}],
+        annotations=[
+            note | {"showarrow": False, "font": {"color": "white"}, "bgcolor": "rgba(60,64,72,0.75)"}
+        ],
         showlegend=True,
     )
 

@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from corrcore.arrays import Array
 
 SAME, DISTANT = 0.1, 0.2  # distances between two fits' predictions, as shares of the predictions' spread

@@ -20,7 +20,7 @@ MOST_TRIAL_ROWS = 1_000
 
 
 def fit_pairs(design: Design, partners: Array, rng: Generator) -> Array:
-    """The least-squares fit to these pairs. A nonlinear model has local optima, so it tries several starts."""
+    """Least squares on these pairs. A nonlinear model has local optima, so it tries several starts."""
     inputs, targets = design.pairs(partners)
     start = design.start
     if not design.linear:

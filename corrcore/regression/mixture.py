@@ -5,18 +5,22 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
-from scipy.ndimage import gaussian_filter1d
+from scipy.ndimage import uniform_filter1d
 from scipy.special import expit
 
 from corrcore.arrays import Array
-from corrcore.regression import linear, ransac
+from corrcore.regression import ransac
+from corrcore.regression.density import log_density
 from corrcore.regression.design import Design
 from corrcore.regression.least_squares import fit_pairs
+from corrcore.regression.matching import best_partners
+from corrcore.regression.swaps import noise_variance
 
 MOST_ROUNDS = 300
 MOST_TRIAL_ROWS = 4_000
 CLEAR_EVIDENCE = 5.0  # in nats, once the freedom of the parameters has been paid for
-BINS = 512
+CLEAR_NOISE = 0.04  # of the targets' variance
+STRIDE = 1.5
 
 
 class Belief(NamedTuple):
@@ -25,6 +29,12 @@ class Belief(NamedTuple):
     in_place: Array  # the probability, for each row of the mixture
     log_ratio: float  # of the likelihood to that of "no row is in place"
     settled: bool
+
+
+class Trial(NamedTuple):
+    start: Belief
+    end: Belief
+    evidence: float  # that rows are in place
 
 
 class Mixture:
@@ -46,13 +56,13 @@ class Mixture:
             )
         self._varying = np.ptp(unexplained, axis=0) > 0
         self.spread = unexplained[:, self._varying].var(axis=0)
-        self._misplaced = _log_density(unexplained[:, self._varying], self._gates)
+        self._misplaced = log_density(unexplained[:, self._varying], self._gates)
 
     def beliefs(self, w: Array, noise: Array | None = None) -> Iterator[Belief]:
         """Rounds of EM, until they settle."""
         share, before = 0.5, -np.inf
         squares = self._squares(w, self.inputs)
-        noise = self._floored(squares.mean(axis=0) / 2) if noise is None else noise
+        noise = self._floored(squares.mean(axis=0) / 2 if noise is None else noise)
         for _ in range(MOST_ROUNDS):
             odds = self._log_odds(squares, noise, share)
             in_place, log_ratio = expit(odds), _log_ratio(odds, share)
@@ -64,6 +74,40 @@ class Mixture:
             squares, before = self._squares(w, self.inputs), log_ratio
             noise = self._floored(in_place @ squares / (in_place.sum() - len(w) / len(noise)))
             share = min(in_place.mean(), 1 - 1e-6)
+
+    def refinements(self, belief: Belief) -> Iterator[Belief]:
+        """More rounds, in which the misplaced rows count too: their predictions need the right distribution.
+
+        There are none where noise blurs that distribution, or where it shows those rows to be outliers.
+        """
+        design, noise = self.design, belief.noise
+        complete = len(self.rows) == len(design.rows) == len(design.features)
+        if not complete or design.outputs > 1 or design.known.size or len(design.gates) > 1:
+            return
+        if noise[0] > CLEAR_NOISE * self.spread[0] or np.mean(self._quantile_misses(belief) ** 2) > noise[0]:
+            return
+        for _ in range(MOST_ROUNDS):
+            predicted = design.predict(belief.w, self.inputs)
+            misses = belief.in_place * (self.targets - predicted)[:, 0]
+            misses += (1 - belief.in_place) * self._quantile_misses(belief)
+            w = design.fit(self.inputs, predicted + STRIDE * misses[:, None], belief.w)
+            odds = self._log_odds(self._squares(w, self.inputs), noise, min(belief.in_place.mean(), 1 - 1e-6))
+            settled = design.distance(w, belief.w) ** 2 * self.spread[0] < 1e-3 * noise[0] / len(odds)
+            belief = belief._replace(w=w, in_place=expit(odds), settled=settled)
+            yield belief
+            if settled:
+                return
+
+    def _quantile_misses(self, belief: Belief) -> Array:
+        """For each prediction, how far the misplaced targets of about its rank lie above it."""
+        targets, predicted = self.targets[:, 0], self.design.predict(belief.w, self.inputs)[:, 0]
+        weights, orders = 1 + 1e-9 - belief.in_place, (np.argsort(predicted), np.argsort(targets))
+        ranks, target_ranks = (np.cumsum(weights[order]) - weights[order] / 2 for order in orders)
+        without_noise = targets.mean() + (targets - targets.mean()) * np.sqrt(1 - belief.noise / self.spread)
+        by_rank = np.interp(ranks, target_ranks, without_noise[orders[1]]) - predicted[orders[0]]
+        misses = np.empty(len(targets))
+        misses[orders[0]] = uniform_filter1d(by_rank, 1 + len(targets) // 8)  # the fine detail is noise
+        return misses
 
     def evidence(self, belief: Belief) -> float:
         """How much better the rows fit as given than they would by chance, in nats."""
@@ -95,15 +139,27 @@ class Mixture:
         return in_place - self._misplaced + np.log(share / (1 - share))
 
 
-def trials(design: Design, rng: Generator) -> Iterator[tuple[Belief, Belief, float]]:
-    """The first and the last belief of EM from several starts, and the evidence that rows are in place."""
+def trials(design: Design, rng: Generator) -> Iterator[Trial]:
+    """EM from several starts."""
     if np.count_nonzero(design.home >= 0) * design.outputs < len(design.start) + 2:
         return
     mixture = Mixture(design, rng, MOST_TRIAL_ROWS)
+    if not mixture.spread.size:  # constant targets cannot tell one row from another
+        return
+
+    def trial(start: Array, noise: Array | None) -> Trial:
+        beliefs = list(mixture.beliefs(start, noise))
+        return Trial(beliefs[0], beliefs[-1], mixture.evidence(beliefs[-1]))
+
+    done = []
     for start, noise in _starts(mixture, rng):
-        first, *later = mixture.beliefs(start, noise)
-        last = later[-1] if later else first
-        yield first, last, mixture.evidence(last)
+        done.append(trial(start, noise))
+        yield done[-1]
+    # In a small table, a misplaced row that nearly fits can blur an exact fit. Matching it anew undoes that.
+    w = max(done, key=lambda trial: trial.evidence).end.w
+    partners = best_partners(design, w, quick=True)
+    w = design.fit(*design.pairs(partners), w)
+    yield trial(w, np.full(len(mixture.spread), noise_variance(design, w, partners)))
 
 
 def _starts(mixture: Mixture, rng: Generator) -> Iterator[tuple[Array, Array | None]]:
@@ -129,28 +185,3 @@ def _starts(mixture: Mixture, rng: Generator) -> Iterator[tuple[Array, Array | N
 
 def _log_ratio(odds: Array, share: float) -> float:
     return float(np.logaddexp(0, odds).sum() + len(odds) * np.log1p(-share))
-
-
-def _log_density(values: Array, gates: Array) -> Array:
-    """At each row, among the rows of its gate: kernel estimates along independent axes, multiplied."""
-    density = np.zeros(len(values))
-    if not values.size:
-        return density
-    units = values.std(axis=0)
-    standard = linear.centred(values) / units
-    along = standard @ np.linalg.eigh(standard.T @ standard)[1]
-    for rows in np.split(np.argsort(gates, kind="stable"), np.bincount(gates).cumsum()[:-1]):
-        if len(rows):
-            density[rows] = sum(_log_kernel_estimate(column) for column in along[rows].T)
-    return density - np.log(units).sum()
-
-
-def _log_kernel_estimate(values: Array) -> Array:
-    bandwidth = max(values.std(), 0.01) * len(values) ** -0.2
-    if len(values) <= 64:
-        kernel = np.exp(-0.5 * ((values[:, None] - values) / bandwidth) ** 2)
-        return np.log(kernel.mean(axis=1) / (bandwidth * np.sqrt(2 * np.pi)))
-    width = (np.ptp(values) + bandwidth) / BINS
-    bins = ((values - values.min()) / width).astype(int)
-    smooth = gaussian_filter1d(np.bincount(bins).astype(float), bandwidth / width, mode="constant")
-    return np.log(smooth[bins] / (len(values) * width))

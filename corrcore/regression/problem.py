@@ -41,7 +41,7 @@ class ShuffledRegression(Problem):
         self.known = None if known is None else _columns(known, "known")
         if self.known is not None and len(self.known) != len(self.targets):
             raise InputError(
-                f"known has {len(self.known):,} rows and targets has {len(self.targets):,}: they must line up."
+                f"known has {len(self.known):,} rows and targets {len(self.targets):,}: they must line up."
             )
         if not isinstance(intercept, bool | np.bool_):
             raise InputError(f"intercept must be True or False, not {intercept!r}.")

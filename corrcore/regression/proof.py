@@ -116,7 +116,7 @@ class Proof:
         return Verdict(cells, bounds, halves, pruned_bound, directions[:, best], float(reach[best]))
 
     def _rounding(self, precision: type[np.floating[Any]]) -> float:
-        """The worst error in h or cos θ: a sum over the rows, a product over the rank, and a few functions."""
+        """The worst error in h or cos θ: from sums over the rows and the rank, and a few functions."""
         return (self.sphere.rows + (self.sphere.rank + 8) ** 1.5 + 32) * float(np.finfo(precision).eps) / 2
 
     def _halve(self, cells: Cells, centres: Array, bound: float) -> Cells:

@@ -88,8 +88,8 @@ METHOD = Method(
     summary="Fits random handfuls of rows as given, hoping for one with no misplaced row.",
     options=RansacOptions,
     steps=steps,
-    rule=r"w = \arg\max_{\text{samples}} \frac1n \#\big\{i : |y_i - f(x_i, z_i; w)| \le <<threshold>>\,\sigma_y"
-    r"\big\} \to <<in_place>>",
+    rule=r"w = \arg\max_{\text{samples}} \frac1n \#\big\{i : |y_i - f(x_i, z_i; w)| \le <<threshold>>"
+    r"\,\sigma_y\big\} \to <<in_place>>",
     refusal=refusal,
     finish=add_confidence,
 )

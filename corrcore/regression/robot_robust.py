@@ -41,7 +41,8 @@ METHOD = Method(
     summary="ROBOT with relaxed marginals, for outliers and for tables of unequal length.",
     options=RobotRobustOptions,
     steps=steps,
-    rule=r"S = \arg\min \langle C(w), S\rangle + <<epsilon>>\,H(S),\quad \overline{(S\mathbf 1 - 1)^2} \le <<rho1>>,"
+    rule=r"S = \arg\min \langle C(w), S\rangle + <<epsilon>>\,H(S),"
+    r"\quad \overline{(S\mathbf 1 - 1)^2} \le <<rho1>>,"
     r"\quad \overline{(S^\top\mathbf 1 - 1)^2} \le <<rho2>> \qquad w \gets w - <<step_size>>\,\nabla F",
     finish=robot.finish,
 )

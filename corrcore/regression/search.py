@@ -46,7 +46,7 @@ def polish(sphere: Sphere, directions: Array) -> list[Optimum]:
 
 
 def look_around(sphere: Sphere, best: Optimum, rng: Generator) -> list[Optimum]:
-    """The best fits at a distance from the best one. In a long flat valley they are rivals, though not optima."""
+    """Good fits at a distance from the best. In a long flat valley they are rivals, though not optima."""
     count = max(2, min(200, MOST_SORTED_NUMBERS // sphere.rows))
     distance = 1.6 * DISTANT * np.linalg.norm(best.position)
     points = sphere.points(best.answer + distance * _unit(rng.standard_normal((count, sphere.rank)), None))

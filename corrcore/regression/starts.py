@@ -24,7 +24,7 @@ MOST_PATH_POINTS = 150
 @dataclass
 class StartOptions(RunOptions):
     start: str = option("ransac", "the fit to begin from", choices=("ransac", "least-squares", "random"))
-    initial: Any = option(None, "coefficients to begin from instead", kind=object, advanced=True)
+    initial: Any = option(None, "coefficients to begin from instead", kind=object, advanced=True)  # noqa: RUF009
 
 
 def first_fit(design: Design, options: StartOptions, rng: Generator) -> Yielding[RegressionStep, None, Array]:
