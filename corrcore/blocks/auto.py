@@ -30,6 +30,8 @@ def align(matcher: Matcher) -> Iterator[Progress]:
         for place, findings in matcher.findings.items():
             if not findings.settled:
                 yield from matcher.search(place, wave)
+        if wave == 0:
+            yield from matcher.use_known_pairs()
     yield from matcher.reconsider()
 
 

@@ -6,7 +6,7 @@ from plotly.graph_objects import Figure
 from corrcore.arrays import Array
 from corrcore.blocks.problem import BlocksStep, BlocksTruth, ShuffledBlocks
 from corrcore.drawing.style import BLUE, GREY, ORANGE, Trace, axis, evenly, figure, literal
-from corrcore.lowrank.factor_columns import ScaledTable
+from corrcore.lowrank.scaled_table import ScaledTable
 from corrcore.running.results import Snapshot
 
 MOST_POINTS = 200

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.random import Generator
 
 from corrcore.arrays import Array
-from corrcore.blocks.alignment.matcher import SURE, Findings, Matcher
+from corrcore.blocks.alignment.findings import SURE, Findings
+from corrcore.blocks.alignment.matcher import Matcher
 from corrcore.blocks.alignment.pairing import Pairing
 from corrcore.blocks.problem import BlocksStep, ShuffledBlocks
 
@@ -41,7 +42,7 @@ def judgement(matcher: Matcher, matches: Array) -> dict[str, Any]:
     confidence[0] = 1
     for place, findings in matcher.findings.items():
         if findings.tried:
-            pairing, trust = findings.best.pairing, findings.trust
+            pairing, trust = findings.best.pairing, findings.weight
             guess = (1 - trust) / max(pairing.shape)
             confidence[place] = trust * pairing.chance_of(matches[place]) + guess
             runners_up[place], chances = pairing.runners_up(matches[place])
@@ -76,7 +77,8 @@ def verdict(matcher: Matcher, matches: Array, confidence: Array, *, searched: bo
 
 _SENTENCES = _UNDETERMINED, _UNSUPPORTED, _MISTAKEN, _AMBIGUOUS, _PARTLY = (
     "The data cannot determine the matching: single rows of {blocks} cannot be matched with those of "
-    "block 0. No pairing was found that fits clearly better than chance, so these matches are guesses.",
+    "block 0. No pairing was found that fits clearly better than chance, so these matches are guesses. "
+    "More columns or some known pairs may help.",
     "Do not rely on these matches: for {blocks} they fit the data no better than chance. Either the run "
     "has not found the matching (try auto), or the data cannot determine it.",
     "Many of these matches are probably wrong: for {blocks} a different matching fits the data better "

@@ -1,4 +1,4 @@
-"""One table's part of the factor model: its scaling, and the loadings and noise of its columns."""
+"""One table's part of the factor model: the loadings and noise of its columns."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -6,54 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from corrcore.arrays import Array
+from corrcore.lowrank.scaled_table import ScaledTable
 
 LEAST_NOISE = 1e-7  # as a share of a column's variance
-COMMON_SPREAD = 0.5  # columns whose log spreads differ by less are taken to share a unit
-COMPARABLE_COLUMNS = 8  # fewer cannot show that they share a unit
 DOUBTING_COLUMNS = 10  # imagined columns without loadings, which keep a narrow table's prior near zero
-
-
-@dataclass(frozen=True, eq=False)
-class ScaledTable:
-    """data = centres + units × values, wherever mask is 1. Constant columns say nothing and are masked."""
-
-    values: Array
-    mask: Array
-    centres: Array
-    units: Array
-
-    @classmethod
-    def of(cls, data: Array) -> "ScaledTable":
-        observed = ~np.isnan(data)
-        counts = observed.sum(axis=0)
-        values = np.where(observed, data, 0.0)
-        centres = values.sum(axis=0) / counts.clip(1)
-        values -= observed * centres
-        largest = np.abs(values).max(axis=0)
-        varying = largest > 1e-12 * np.abs(centres)
-        values /= np.where(varying, largest, np.inf)  # squares of the data itself could overflow
-        spreads = largest * np.sqrt(np.einsum("ij,ij->j", values, values) / (counts - 1).clip(1))
-        units = np.where(varying, spreads, 0.0)
-        if varying.sum() >= COMPARABLE_COLUMNS:
-            logs, weights = np.log(spreads[varying]), counts[varying]
-            typical = np.average(logs, weights=weights)
-            if np.average((logs - typical) ** 2, weights=weights) < COMMON_SPREAD**2:
-                varying |= counts < min(10, len(data) / 4)  # a few equal values do not make a constant
-                units = varying * np.exp(typical)
-                centres[counts == 0] = centres[counts > 0].mean()
-        values *= largest / np.where(varying, units, np.inf)
-        return cls(values, (observed & varying).astype(float), centres, units)
-
-    @property
-    def shifts(self) -> Array:
-        """How far each column's centre is from the typical one, if a common unit makes that meaningful."""
-        live = self.units > 0
-        if live.sum() < COMPARABLE_COLUMNS or np.ptp(self.units[live]) > 0:
-            return np.zeros(len(live))
-        return live * (self.centres - self.centres[live].mean()) / self.units.max()
-
-    def take(self, rows: Array | slice) -> "ScaledTable":
-        return replace(self, values=self.values[rows], mask=self.mask[rows])
 
 
 class Moments(NamedTuple):

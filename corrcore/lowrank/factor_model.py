@@ -14,7 +14,8 @@ from numpy.random import Generator
 from scipy import sparse
 
 from corrcore.arrays import Array
-from corrcore.lowrank.factor_columns import Columns, Moments, ScaledTable, first_columns, refit, row_messages
+from corrcore.lowrank.factor_columns import Columns, Moments, first_columns, refit, row_messages
+from corrcore.lowrank.scaled_table import ScaledTable
 
 FIRST_RANK = 10
 MOST_RANK = 40

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from corrcore.arrays import Array
-from corrcore.lowrank.factor_columns import ScaledTable
+from corrcore.lowrank.scaled_table import ScaledTable
 
 
 def sampled_completion(table: ScaledTable, rank: int, rng: Generator, sweeps: int = 600) -> Array:

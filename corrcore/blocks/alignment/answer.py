@@ -36,7 +36,7 @@ def plans(matcher: Matcher) -> tuple[Array, ...]:
         shape = (problem.rows, problem.row_counts[place])
         plan = np.full(shape, 1 / max(shape), np.float32)
         found.append(
-            plan + findings.trust * (findings.best.pairing.dense() - plan) if findings.tried else plan
+            plan + findings.weight * (findings.best.pairing.dense() - plan) if findings.tried else plan
         )
     return tuple(found)
 

@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from corrcore.arrays import Array
-from corrcore.lowrank.factor_columns import Columns, ScaledTable, row_messages
+from corrcore.lowrank.factor_columns import Columns, row_messages
+from corrcore.lowrank.scaled_table import ScaledTable
 
 CHUNK = 2_000_000  # numbers in a temporary array
 

@@ -13,7 +13,7 @@ PAIR_BUDGET = 6e6  # pairs times rank², unless that leaves a row too few neighb
 FEWEST_NEIGHBOURS = 6
 MOST_COMPARISONS = 4e7  # beyond this, neighbours come from a k-d tree
 TREE_DIMENSIONS = 10
-CROWD = 400  # rows that stand for a block's population
+SAMPLE = 400  # rows that stand for a block
 
 
 class Candidates(NamedTuple):
@@ -35,7 +35,7 @@ def shared_space(first: Beliefs, second: Beliefs) -> SharedSpace:
     """The canonical correlations that the model expects between partners."""
     roots, whites = [], []
     for side in (first, second):
-        sample = side.precisions[:: max(1, len(side) // CROWD)]
+        sample = side.precisions[:: max(1, len(side) // SAMPLE)]
         identity = np.eye(sample.shape[1])
         strengths, axes = np.linalg.eigh(identity - np.linalg.inv(sample + identity).mean(axis=0))
         spreads = np.sqrt(strengths.clip(1e-9))
@@ -115,32 +115,3 @@ def _log_integrals(systems: Array) -> Array:
         for later in range(k + 1, len(systems)):
             systems[later, later:] -= systems[k, later] / pivot * systems[k, later:]
     return total / 2
-
-
-def crowding(points: Array, correlations: Array) -> Array:
-    """How much likelier each row is among its own block's other rows than under a Gaussian, as a log.
-
-    Clustered or skewed tables resemble each other even where they share no row. A pair earns credit
-    only for being closer than that.
-    """
-    crowd = np.unique(np.linspace(0, len(points) - 1, CROWD).astype(int))
-    if len(crowd) < 3:
-        return np.zeros(len(points))
-    ceilings = [ceiling for ceiling in (0.5, 0.75, 0.9, 0.97, 0.99, 0.998) if ceiling < correlations[0]]
-    widths = [np.minimum(correlations, ceiling) for ceiling in (*ceilings, 1)]
-    gains = [_log_density(points, crowd, crowd, width).sum() for width in widths]
-    if max(gains) <= 0:
-        return np.zeros(len(points))
-    parts = np.array_split(np.arange(len(points)), 1 + len(points) * CROWD // CHUNK)
-    return np.concatenate([_log_density(points, part, crowd, widths[np.argmax(gains)]) for part in parts])
-
-
-def _log_density(points: Array, rows: Array, crowd: Array, correlations: Array) -> Array:
-    spare = 1 - correlations**2
-    own, others = points[rows], points[crowd]
-    logs = own * (correlations / spare) @ others.T - np.log(spare).sum() / 2
-    logs -= (own**2 @ (correlations**2 / spare) / 2)[:, None] + others**2 @ (correlations**2 / spare) / 2
-    logs[rows[:, None] == crowd] = -np.inf
-    peaks = logs.max(axis=1)
-    spread = np.exp((logs - peaks[:, None]).clip(-40).astype(np.float32)).mean(axis=1)
-    return np.logaddexp(np.log(0.2), np.log(0.8 * spread) + peaks)  # a fifth stays Gaussian, for loners

@@ -3,26 +3,21 @@
 import itertools
 from collections import abc
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
-from scipy.special import softmax
 
 from corrcore.arrays import Array
+from corrcore.blocks.alignment.findings import ALIKE, SURE, Findings
 from corrcore.blocks.alignment.pairing import Pairing
-from corrcore.blocks.alignment.refinement import Alignment, Group, links_of, pausing, refine
-from corrcore.blocks.alignment.search import CLOSE_SCORE, Proposal, propose, waves_for
+from corrcore.blocks.alignment.refinement import Group, links_of, pausing, refine
+from corrcore.blocks.alignment.search import Proposal, propose, waves_for
 from corrcore.blocks.alignment.views import View, views
 from corrcore.blocks.problem import ShuffledBlocks
-from corrcore.lowrank.factor_columns import ScaledTable
 from corrcore.lowrank.factor_model import Links, fit_steps
+from corrcore.lowrank.scaled_table import ScaledTable
 
-SURE = 0.9  # the confidence from which a match counts as sure
-CONVINCING = 5.0  # nats of evidence
-DECISIVE = 30.0
-ALIKE = 0.5  # the agreement from which two pairings are versions of one alignment
 ROUNDS = 12
 
 
@@ -32,50 +27,6 @@ class Progress(NamedTuple):
     stage: str
     place: int = 1
     proposal: Proposal | None = None  # a rotation that is about to be tried
-
-
-@dataclass
-class Findings:
-    """The alignments that have been tried for one block."""
-
-    tried: list[Alignment] = field(default_factory=list)
-    view: int = 0  # in which the best one was found
-    confirmations: int = 0  # how often a search has led to the best one again
-
-    @property
-    def best(self) -> Alignment:
-        return max(self.tried, key=lambda alignment: alignment.evidence)
-
-    @property
-    def related(self) -> bool:
-        return bool(self.tried) and self.best.evidence > CONVINCING
-
-    @property
-    def clear(self) -> bool:
-        return self.related and self.best.evidence > DECISIVE and self.best.clarity > SURE
-
-    @property
-    def settled(self) -> bool:
-        """Whether more searching is unlikely to find anything better."""
-        if not self.related:
-            return False
-        pairing = self.best.pairing
-        most_are_paired = pairing.chances.sum() > 0.7 * min(pairing.shape)
-        return (self.clear and most_are_paired) or self.confirmations >= (
-            1 if self.best.evidence > DECISIVE else 2
-        )
-
-    @property
-    def trust(self) -> float:
-        """The probability that the best alignment is right, rather than a rival or none at all."""
-        best = self.best
-        rivals = [
-            other.evidence
-            for other in self.tried
-            if other is not best and other.evidence > 0 and other.pairing.agreement(best.pairing) < ALIKE
-        ]
-        blur = max(2, 0.02 * best.evidence)  # evidence is only an estimate
-        return float(softmax(np.array([best.evidence, 0, *rivals]) / blur)[0])
 
 
 class Matcher:
@@ -102,58 +53,63 @@ class Matcher:
             model = yield from pausing(fitting, Progress(f"Fitting block {place} alone", max(place, 1)))
             self.alone.append(Group((table,), rows, model))
 
+    def use_known_pairs(self) -> Iterator[Progress]:
+        """Enough known pairs give the map between two blocks, even where little else is shared."""
+        for place, findings in self.findings.items():
+            known = self.problem.known[place]
+            if not findings.settled and np.count_nonzero(known >= 0) >= 2:
+                yield from self.consider(place, Pairing.of(known, self.problem.row_counts[place]))
+
     def search(self, place: int, wave: int, *, most_views: int | None = None) -> Iterator[Progress]:
-        """Try one wave of starts in each view of the block, and refine those that are new."""
+        """Try one wave of starts in each view of the block, and refine what beats the earlier waves."""
         findings = self.findings[place]
         hub = yield from self._hub(place)
         # Views are made when first needed, and `tee` keeps them for the next wave.
         kept = self._views.get((hub, place)) or views(hub, self.alone[place], self._rng)
         self._views[hub, place], fresh = itertools.tee(kept)
         for number, view in enumerate(itertools.islice(fresh, most_views)):
-            if wave >= waves_for(view):
-                continue
-            proposals = propose(view, self.problem.known[place], wave, self._rng)
-            yield Progress(f"Searching for the rotation of block {place}", place)
-            earlier = self._proposals.setdefault((place, number, len(hub.tables)), [])
-            for proposal in proposals:
-                leader = max(earlier, key=lambda other: other.score, default=proposal)
-                if any(map(proposal.repeats, earlier)):
-                    findings.confirmations += (
-                        proposal.repeats(leader) and findings.related and number == findings.view
-                    )
-                elif proposal.score >= leader.score * (1 - CLOSE_SCORE * findings.related):
-                    earlier.append(proposal)
-                    pairing = proposal.pairing()
-                    if not findings.related or pairing.agreement(findings.best.pairing) < ALIKE:
-                        yield Progress(f"Turning block {place}", place, proposal)
-                        count = len(findings.tried)
-                        yield from self.consider(place, pairing, loosen=wave == 0)
-                        if findings.best in findings.tried[count:]:
-                            findings.view, findings.confirmations = number, 0
+            if wave < waves_for(view) and not (wave and findings.decisive and number > findings.view):
+                proposals = propose(view, self.problem.known[place], wave, self._rng)
+                yield Progress(f"Searching for the rotation of block {place}", place)
+                earlier = self._proposals.setdefault((place, number, len(hub.tables)), [])
+                for proposal in proposals:
+                    if findings.is_promising(proposal, earlier, number):
+                        earlier.append(proposal)
+                        yield from self._try(place, proposal, number, loosen=wave == 0 and not view.hopeless)
             if findings.settled:
                 return
+        findings.idle_waves += findings.decisive
+
+    def _try(self, place: int, proposal: Proposal, view: int, *, loosen: bool) -> Iterator[Progress]:
+        findings, pairing = self.findings[place], proposal.pairing()
+        if findings.related and pairing.agreement(findings.best.pairing) > ALIKE:
+            return
+        yield Progress(f"Turning block {place}", place, proposal)
+        before = findings.best if findings.tried else None
+        yield from self.consider(place, pairing, loosen=loosen, least_rank=proposal.view.rank)
+        if before is None or findings.best.pairing.agreement(before.pairing) < ALIKE:
+            findings.view, findings.confirmations, findings.idle_waves = view, 0, 0
 
     def consider(
-        self, place: int, pairing: Pairing, rounds: int = ROUNDS, *, loosen: bool = True
+        self, place: int, pairing: Pairing, rounds: int = ROUNDS, *, loosen: bool = True, least_rank: int = 1
     ) -> Iterator[Progress]:
-        """Refine a pairing: first as if the blocks had all their factors in common, then as if not."""
-        findings = self.findings[place]
+        """Refine a pairing: first as if the blocks had all their factors in common, then as if not.
+
+        Without `loosen`, the second try is made only if the first shows promise.
+        """
+        findings, known = self.findings[place], self.problem.known[place]
         hub = yield from self._hub(place)
-        for loose in (False, True):
+        ranks = (hub.model.firm_rank, self.alone[place].model.firm_rank)
+        for rank in (max(*ranks, least_rank), max(sum(ranks), least_rank) + 2):
             slot = len(findings.tried)
-            known = self.problem.known[place]
-            for found in refine(
-                hub, self.alone[place], pairing, known, self._rng, rounds=rounds, loose=loose
-            ):
+            for found in refine(hub, self.alone[place], pairing, known, rank, rounds, self._rng):
                 if found and all(found.evidence > kept.evidence for kept in findings.tried[slot:]):
                     findings.tried[slot:] = [found]
                 yield Progress(f"Pairing the rows of block {place}", place)
-            if findings.clear and findings.settled:
+            if findings.clear or not (loosen or findings.tried[slot].evidence > 0):
                 return
             if findings.tried[slot].evidence > 0:
                 pairing = findings.tried[slot].pairing
-            elif not loosen:
-                return
 
     def reconsider(self) -> Iterator[Progress]:
         """With three blocks or more, pair each again against all the others."""
@@ -169,7 +125,7 @@ class Matcher:
     def sure_matches(self, place: int) -> Array:
         findings = self.findings[place]
         pairing = findings.best.pairing
-        return np.where(findings.trust * pairing.chance_of(pairing.matches) >= SURE, pairing.matches, -1)
+        return np.where(findings.weight * pairing.chance_of(pairing.matches) >= SURE, pairing.matches, -1)
 
     def _all_sure(self, place: int) -> bool:
         return bool((self.sure_matches(place) == self.findings[place].best.pairing.matches).all())

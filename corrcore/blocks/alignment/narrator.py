@@ -98,6 +98,8 @@ class Narrator:
             )
         if len(matcher.related) < len(matcher.findings):
             sentences.append("A block whose cloud fits no better than chance is completed on its own.")
+        if wild := sum(table.wild_count for table in matcher.tables):
+            sentences.append(f"Values far outside the rest of their row and column were ignored: {wild:,}.")
         if any(findings.best.sparse for findings in matcher.findings.values()):
             sentences.append("Each row was compared with its near neighbours only, to save time and memory.")
         return " ".join(sentences)

@@ -11,10 +11,12 @@ from numpy.random import Generator
 
 from corrcore.arrays import Array
 from corrcore.blocks.alignment.beliefs import Beliefs, fitted_beliefs, held_out_beliefs
-from corrcore.blocks.alignment.likelihood import candidates, crowding, near_pairs, shared_space
+from corrcore.blocks.alignment.crowding import crowding
+from corrcore.blocks.alignment.likelihood import candidates, near_pairs, shared_space
 from corrcore.blocks.alignment.pairing import Pairing, pair_up
-from corrcore.lowrank.factor_columns import Columns, ScaledTable
+from corrcore.lowrank.factor_columns import Columns
 from corrcore.lowrank.factor_model import MOST_LINKS, FactorModel, Links, fit_steps
+from corrcore.lowrank.scaled_table import ScaledTable
 
 Pause = TypeVar("Pause")
 
@@ -55,9 +57,9 @@ class Group:
 class Alignment:
     """A further block's pairing with a group, under a model of them all."""
 
-    model: FactorModel
     pairing: Pairing
     evidence: float  # log odds against the block being unrelated
+    price: float  # what was taken off those odds because the model was fitted to the pairing
     sparse: bool  # whether only near neighbours were compared
 
     @property
@@ -76,18 +78,14 @@ def pausing(fitting: Iterator[FactorModel], pause: Pause) -> abc.Generator[Pause
 
 
 def refine(
-    group: Group, newcomer: Group, pairing: Pairing, known: Array, rng: Generator, *, rounds: int, loose: bool
+    group: Group, newcomer: Group, pairing: Pairing, known: Array, rank: int, rounds: int, rng: Generator
 ) -> Iterator[Alignment | None]:
-    """Expectation-maximisation over the matching. None is yielded wherever the work can pause.
-
-    The two sides have all their factors in common unless the model is `loose`.
-    """
+    """Expectation-maximisation over the matching. None is yielded wherever the work can pause."""
     tables, model, best = (*group.tables, *newcomer.tables), None, -np.inf
-    ranks = (group.model.firm_rank, newcomer.model.firm_rank)
-    rank = sum(ranks) + 2 if loose else max(ranks)
+    guided = rank == max(group.model.firm_rank, newcomer.model.firm_rank)
     for _ in range(rounds):
         links = links_of(group.matches, pairing, tables)
-        guide = None if loose or model else _surer_factors(group, newcomer, links)
+        guide = _surer_factors(group, newcomer, links) if guided and not model else None
         fitting = fit_steps(
             tables, links, rng, start=model, rank=rank, guide=guide, most_steps=6 if model else 12
         )
@@ -105,8 +103,9 @@ def refine(
         crowds = [crowding(points, space.correlations) for points in space[:2]]
         logs = pairs.log_ratios - (crowds[0][pairs.rows] + crowds[1][pairs.partners]) / 2
         previous, (pairing, odds) = pairing, pair_up(pairs._replace(log_ratios=logs), known)
-        evidence = odds - _price_of_fitting(space.correlations, pairing)
-        found = Alignment(model, pairing, evidence, len(logs) < np.prod(pairs.shape - np.sum(known >= 0)))
+        price = _price_of_fitting(space.correlations, pairing)
+        evidence = odds - price
+        found = Alignment(pairing, evidence, price, len(logs) < np.prod(pairs.shape - np.sum(known >= 0)))
         yield found
         moved = np.mean(pairing.matches != previous.matches)
         gain, best = evidence - best, max(best, evidence)

@@ -46,17 +46,15 @@ class Proposal(NamedTuple):
 
 def waves_for(view: View) -> int:
     """Noise hides the right rotation among wrong ones, until there is so much that none could be proved."""
-    spare = view.information - np.log(max(len(cloud.points) for cloud in view.clouds))
-    if spare < -2:
+    if view.hopeless:
         return 1
-    rank = min(cloud.points.shape[1] for cloud in view.clouds)
-    if rank <= 3 or spare == np.inf:  # few rotations to try, or components that are only a long shot
-        return 2 if rank <= 4 else 3
-    return MOST_WAVES if spare < 3 and rank <= 6 else 7
+    if view.rank <= 3 or view.surplus == np.inf:  # few rotations to try, or components that are a long shot
+        return 2 if view.rank <= 4 else 3
+    return MOST_WAVES if view.surplus < 3 and view.rank <= 6 else 7
 
 
 def propose(view: View, known: Array, wave: int, rng: Generator) -> list[Proposal]:
-    """The best rotation from one wave of starts, and any close rival."""
+    """The best rotation from one wave of starts, and its close rivals."""
     sizes = [cloud.points.shape[1] for cloud in view.clouds]
     wide = int(sizes[1] > sizes[0])  # the cloud with more dimensions is projected onto the other
     points, targets = view.points(wide), view.points(1 - wide)
@@ -73,7 +71,7 @@ def propose(view: View, known: Array, wave: int, rng: Generator) -> list[Proposa
         turns = distinct(sift(points, targets, turns, 6), 8).turns
     found = anneal(points, targets, turns, np.linspace(0.6 * sharp, 0.8 * sharp, 6).clip(max=finest))
     sharpnesses = np.linspace(min(0.8 * sharp, finest), finest, 10)
-    found = distinct(anneal(points, targets, distinct(found, 6).turns, sharpnesses), 2)
+    found = distinct(anneal(points, targets, distinct(found, 6).turns, sharpnesses), 6)
     return [
         Proposal(view, (np.eye(shape[1]), turn) if wide else (turn, np.eye(shape[1])), float(score))
         for turn, score in zip(*found, strict=True)

@@ -13,6 +13,7 @@ from corrcore.lowrank.factor_sampling import sampled_completion
 MOST_POINTS = 160  # of the shorter block, in a search
 MOST_PAIRS = 90_000
 MOST_COMPONENTS = 12
+MOST_COLUMNS = 300
 MOST_SAMPLED = 20_000  # cells
 
 
@@ -37,6 +38,19 @@ class View(NamedTuple):
         one, other = (np.sort(order[: int(np.ceil(share * len(order)))]) for order in outermost)
         return cls((first, second), (one, other), information)
 
+    @property
+    def rank(self) -> int:
+        return min(cloud.points.shape[1] for cloud in self.clouds)
+
+    @property
+    def surplus(self) -> float:
+        """The information beyond what it takes to name one row."""
+        return self.information - np.log(max(len(cloud.points) for cloud in self.clouds))
+
+    @property
+    def hopeless(self) -> bool:
+        return self.surplus < -2
+
     def points(self, side: int) -> Array:
         points = self.clouds[side].points[self.rows[side]]
         return points / (np.sqrt(np.mean(points**2)) or 1)
@@ -50,18 +64,31 @@ def factor_view(first: Group, second: Group) -> View:
 
 def views(first: Group, second: Group, rng: Generator) -> Iterator[View]:
     """The fitted factors, then leading principal components, for tables that are not quite low-rank."""
-    yield factor_view(first, second)
+    yield (factors := factor_view(first, second))
     ranks = [first.model.firm_rank, second.model.firm_rank]
     if any(_is_thin(group, max(ranks)) for group in (first, second)):
         one, other = (_sampled_cloud(group, max(ranks), rng) for group in (first, second))
         yield View.of(one, other, np.log(len(one.points)) + 1)
-    components = [_component_cloud(group) for group in (first, second)]
-    most = min(cloud.points.shape[1] for cloud in components)
-    narrow = min(cloud.loadings.shape[1] for cloud in components) <= MOST_COMPONENTS
-    for size in dict.fromkeys([*([most] if narrow else []), min(ranks), 3, 5, 2]):
-        if size <= most and (narrow or size < max(ranks)):
+    if factors.hopeless and not (_is_full(first) and _is_full(second)):
+        return
+    components = [
+        _component_cloud(group) if _is_full(group) else _factor_cloud(group) for group in (first, second)
+    ]
+    most = min(MOST_COMPONENTS, *(cloud.points.shape[1] for cloud in components))
+    widths = [cloud.loadings.shape[1] for cloud in components]
+    # What a factor model calls noise may be shared too, if there are few columns or they are the same.
+    whole = min(widths) <= MOST_COMPONENTS or widths[0] == widths[1]
+    for size in dict.fromkeys([*[most] * whole, min(ranks), 3, 5, 2]):
+        if size <= most and (whole or size < max(ranks)):
             one, other = (Cloud(cloud.points[:, :size], cloud.loadings[:size]) for cloud in components)
             yield View.of(one, other)
+
+
+def _is_full(group: Group) -> bool:
+    """Whether its principal components can be taken directly: it has few gaps and is not very wide."""
+    masks = [table.mask[:, table.units > 0] for table in group.tables]
+    mostly_observed = sum(mask.sum() for mask in masks) > 0.6 * sum(mask.size for mask in masks)
+    return mostly_observed and sum(mask.shape[1] for mask in masks) <= MOST_COLUMNS
 
 
 def _is_thin(group: Group, rank: int) -> bool:
@@ -88,8 +115,6 @@ def _factor_cloud(group: Group) -> Cloud:
 
 def _component_cloud(group: Group) -> Cloud:
     """Principal components of the tables themselves, with their gaps filled from the fit."""
-    if sum(table.mask.shape[1] for table in group.tables) > 4 * MOST_COMPONENTS:
-        return _factor_cloud(group)
     parts = []
     for table, columns, rows in zip(group.tables, group.model.columns, group.matches, strict=True):
         fitted = group.beliefs.means @ columns.means[:, :-1].T + columns.means[:, -1]
