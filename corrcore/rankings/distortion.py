@@ -33,9 +33,9 @@ def bent(entries: Entries, values: Array, strength: float, rng: Generator) -> Ar
 def with_hidden_scores(problem: Rankings, hidden: Array, strength: float, rng: Generator) -> Case:
     """The scores in the mask `hidden` become the truth, and the others are bent."""
     assert problem.scores is not None
-    if not hidden.any():
-        raise InputError("There are too few scores to hide some: people need at least three each.")
     rest = problem.keeping(~hidden)
+    if rest is None or not hidden.any():
+        raise InputError("There are too few scores to hide some: people need at least three each.")
     scores = problem.scores[~hidden]
     listing = rest.arguments()["listing"] | {"score": bent(rest.entries, scores, strength, rng)}
     truth = RankingsTruth(

@@ -10,7 +10,7 @@ from pandas.api.types import is_numeric_dtype
 from corrcore.errors import InputError
 from corrcore.rankings.distortion import with_hidden_scores
 from corrcore.rankings.problem import Rankings
-from corrcore.rankings.validation import hidden_records
+from corrcore.rankings.validation import hidden_entries
 from corrcore.running.family import Case
 
 WIDE, ROWS, PAIRS = "A row per person", "Rows of person, item, score", "Rows of person, preferred, other"
@@ -105,7 +105,7 @@ def prepared(problem: Rankings, lower_is_better: bool, treatment: str) -> Case:
     if treatment == AS_GIVEN:
         return Case(problem)
     rng = np.random.default_rng(0)
-    return with_hidden_scores(problem, hidden_records(problem, rng), BEND_STRENGTH * (treatment == BEND), rng)
+    return with_hidden_scores(problem, hidden_entries(problem, rng), BEND_STRENGTH * (treatment == BEND), rng)
 
 
 def _headed(records: pd.DataFrame, role: str) -> list[Hashable]:

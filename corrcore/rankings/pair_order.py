@@ -13,6 +13,7 @@ from corrcore.lowrank.entries import Entries
 # The error allowed in the optimality conditions, relative to the values' size.
 EXACT_TOLERANCE, SOLVER_TOLERANCE = 1e-11, 1e-6
 MOST_ITERATIONS = 200_000
+LONGEST_PATH = 20
 MOST_PATHS = 10**8  # of two edges, to look through for edges that others imply
 
 
@@ -37,6 +38,22 @@ class PairOrder:
         better, worse = self.needed
         count = len(self.entries)
         return (_longest_chains(better, worse, count) - _longest_chains(worse, better, count)) / 2
+
+    def among(self, chosen: Array, *, closed: bool = False) -> tuple[Array, Array]:
+        """The order on a mask of entries, as edges: one for each short path that passes through the others.
+
+        With `closed`, paths may pass through chosen entries too, so implied pairs are listed as well.
+        """
+        graph = _graph(*self.needed, len(chosen)).astype(bool)
+        ends = sparse.diags_array(chosen, dtype=bool)
+        onward = graph if closed else sparse.diags_array(~chosen, dtype=bool) @ graph
+        found = paths = ends @ graph
+        for _ in range(LONGEST_PATH):
+            if not 0 < paths.astype(float).sum(axis=0) @ np.diff(onward.tocsr().indptr) <= MOST_PATHS / 10:
+                break
+            paths = paths @ onward
+            found = found + paths
+        return (found @ ends).nonzero()
 
     def projection(self) -> Callable[[Array, float], Array]:
         """`project`, for a solver to call again and again: each call starts from the last."""

@@ -67,7 +67,8 @@ class Rankings(Problem):
         return cls(listing=pairs_listing(pairs, people, items))
 
     def arguments(self) -> dict[str, Any]:
-        return {"listing": self._listing(slice(None))}
+        everything = (self.order.better, self.order.worse) if isinstance(self.order, PairOrder) else ...
+        return {"listing": self._listing(everything)}
 
     def describe(self) -> str:
         noun = "preferences" if self.scores is None else "scores"
@@ -78,18 +79,24 @@ class Rankings(Problem):
         """How many scores, or pairs, there are."""
         return len(self.order.better if isinstance(self.order, PairOrder) else self.entries)
 
-    def keeping(self, records: Array) -> "Rankings":
-        """The same people and items with only some of the scores, or of the pairs."""
-        return Rankings(listing=self._listing(records))
+    def keeping(self, entries: Array, *, closed: bool = False) -> "Rankings | None":
+        """The same people and items with only a mask of the entries, or None if that leaves nothing.
 
-    def _listing(self, records: Array | slice) -> Listing:
+        Pairs that linked two of them by way of others stay linked; see `PairOrder.among`.
+        """
+        listing = self._listing(
+            self.order.among(entries, closed=closed) if isinstance(self.order, PairOrder) else entries
+        )
+        return Rankings(listing=listing) if len(listing["person"]) else None
+
+    def _listing(self, chosen: Any) -> Listing:
+        """Of some entries, or for pairs, of some edges between entries."""
         labels = {"people": pd.Series(self.people), "items": pd.Series(self.items)}
         person, item = self.entries.rows, self.entries.columns
-        if isinstance(self.order, PairOrder):
-            better, worse = self.order.better[records], self.order.worse[records]
+        if self.scores is None:
+            better, worse = chosen
             return {**labels, "person": person[better], "better": item[better], "worse": item[worse]}
-        assert self.scores is not None
-        return {**labels, "person": person[records], "item": item[records], "score": self.scores[records]}
+        return {**labels, "person": person[chosen], "item": item[chosen], "score": self.scores[chosen]}
 
     def _take_scores(self, person: Array, item: Array, scores: Array) -> None:
         cells, last = np.unique(np.ravel_multi_index((person, item), self.shape)[::-1], return_index=True)

@@ -17,12 +17,13 @@ UNCHECKED = "There are too few preferences to test on hidden ones, so these rank
 AT_CHANCE = "Hidden preferences were ordered no better than by chance, so these rankings are guesses."
 
 
-def hidden_records(problem: Rankings, rng: Generator, most: float = np.inf) -> Array:
-    """A mask of about a fifth of the scores or pairs. Scores go two at a time, as one alone has no order."""
-    count, entries = problem.record_count, problem.entries
+def hidden_entries(problem: Rankings, rng: Generator, most: float = np.inf) -> Array:
+    """A mask of about a fifth of each person's items. They go two at a time, as one alone has no order.
+
+    Hiding single pairs would mislead: cutting a chain pushes its two loose ends the wrong way.
+    """
+    entries, count = problem.entries, len(problem.entries)
     share = min(HIDDEN_SHARE, most / count)
-    if isinstance(problem.order, PairOrder):
-        return rng.permutation(count) < int(share * count)
     wanted = 2 * np.floor(share * entries.per_row / 2 + rng.random(entries.shape[0])) * (entries.per_row > 2)
     return np.argsort(entries.rows + rng.random(count)) - entries.starts[entries.rows] < wanted[entries.rows]
 
@@ -31,9 +32,10 @@ class Validation:
     """A problem split in two. The split never depends on the scores."""
 
     def __init__(self, problem: Rankings, rng: Generator) -> None:
-        hidden = hidden_records(problem, rng, MOST_HIDDEN)
-        self.training = problem.keeping(~hidden)
-        self._hidden = problem.keeping(hidden) if hidden.any() else None
+        hidden = hidden_entries(problem, rng, MOST_HIDDEN)
+        training = problem.keeping(~hidden)
+        self.training = training or problem
+        self._hidden = problem.keeping(hidden, closed=True) if training else None
         self._weights = np.zeros(problem.shape[0])
         if self._hidden is not None:
             self._weights = self._hidden.entries.per_row * ~self._hidden.guessed_people

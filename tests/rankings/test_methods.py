@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -76,6 +78,17 @@ def test_retargeting_beats_plain_completion_on_bent_scales(seed):
 def test_pairs_rank_unseen_items(method):
     case = cc.example("rankings", "pairs", people=80, items=40, rank=2, comparisons=40, data_seed=11)
     assert kendall(case, method) > 0.75
+
+
+@pytest.mark.parametrize("method", ["auto", "rmc"])
+def test_chains_of_neighbouring_pairs_do_as_well_as_scores(method):
+    whole, table = tastes()
+    ranked = [np.argsort(-row)[: np.isfinite(row).sum()] for row in table]
+    chains = [(person, *pair) for person, items in enumerate(ranked) for pair in pairwise(items)]
+    truth = RankingsTruth(*np.nonzero(np.isnan(table)), whole[np.isnan(table)])
+    problem = Rankings.from_pairs(chains, items=40)
+    assert kendall(cc.Case(problem, truth), method) > kendall(cc.Case(Rankings(table), truth), "rmc") - 0.03
+    assert not cc.solve(problem, method).warnings
 
 
 def test_auto_takes_honest_scores_at_face_value():

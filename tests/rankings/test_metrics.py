@@ -46,7 +46,7 @@ def test_a_flat_estimate_earns_nothing_from_the_items_order():
 def test_held_out_error_tells_good_options_from_bad(example):
     problem = cc.example("rankings", example, people=80, items=50, rank=2).problem
     held = hold_out(problem, np.random.default_rng(0))
-    assert held.problem.record_count == pytest.approx(0.8 * problem.record_count, rel=0.05)
+    assert len(held.problem.entries) == pytest.approx(0.8 * len(problem.entries), rel=0.05)
     good, bad = (held.error(cc.solve(held.problem, "rmc", lam=lam, max_iterations=30)) for lam in (0.4, 10))
     assert good < 0.25 and bad > 0.35
 

@@ -41,6 +41,13 @@ def test_an_edge_that_skips_a_level_needs_only_one_margin():
     np.testing.assert_allclose(order.project(feasible, 1), feasible)
 
 
+def test_the_order_among_some_entries_keeps_its_links():
+    chain = Rankings.from_pairs([(0, item, item + 1) for item in range(5)]).order
+    chosen = np.isin(np.arange(6), [0, 3, 4])
+    assert set(zip(*chain.among(chosen), strict=True)) == {(0, 3), (3, 4)}
+    assert set(zip(*chain.among(chosen, closed=True), strict=True)) == {(0, 3), (3, 4), (0, 4)}
+
+
 def test_a_long_chain_of_pairs_projects_like_scores():
     values = 50 * np.random.default_rng(0).standard_normal(200)
     chain = Rankings.from_pairs([(0, item + 1, item) for item in range(199)]).order
