@@ -10,28 +10,31 @@ from scipy import sparse
 from corrcore.arrays import Array
 from corrcore.running.family import Method
 from corrcore.running.options import RunOptions
-from corrcore.synchronisation.consensus import consensus, draws
+from corrcore.synchronisation.consensus import FEWEST_DRAWS, confidence, consensus, draws
 from corrcore.synchronisation.evidence import Evidence, fitted
 from corrcore.synchronisation.problem import MatchesStep, PairwiseMatches
 from corrcore.synchronisation.reassign import largest, reassign, renumbered
-from corrcore.synchronisation.rounding import project
+from corrcore.synchronisation.rounding import project, shuffled_within
 from corrcore.synchronisation.search import grown, improve
 from corrcore.synchronisation.stiefel import StiefelOptions, sparse_basis
 from corrcore.synchronisation.subspace import corner, too_large
-from corrcore.synchronisation.triangles import triangle_weights
+from corrcore.synchronisation.triangles import Trust, trust_from_triangles
 
 MOST_POINTS_PER_OBJECT = 3000
 MOST_ASSIGNMENT_CELLS = 30_000_000
+STIEFEL_STARTS = 2
 MOST_STIEFEL_STEPS = 80
 DOUBTFUL = 0.75  # a mean confidence that earns a warning
+DOUBT = "The matches agree too little to be sure: very different answers fit them about as well."
 
 
 class Best:
     """The likeliest labels so far, which every step reports whatever is being tried."""
 
-    def __init__(self, problem: PairwiseMatches, labels: Array) -> None:
-        self.problem, self.labels = problem, labels
-        self.evidence, self.source = fitted(problem, labels), "the points in their given order"
+    def __init__(self, problem: PairwiseMatches, trust: Trust, rng: Generator) -> None:
+        self.problem, self.trust = problem, trust
+        self.labels = problem.positions[shuffled_within(problem.owner, rng)]
+        self.evidence, self.source = fitted(problem, trust, self.labels), "a random guess"
         self.factor: Array | None = None
 
     @property
@@ -43,10 +46,13 @@ class Best:
             self.labels, self.evidence, self.source = labels, evidence, source
 
     def step(self, stage: str, confidence: Array | None = None) -> MatchesStep:
-        explanation = (
-            "It weighs each pair of objects by how well its matches agree with the rest, and reassigns one "
-            f"object at a time. The likeliest answer started from {self.source}."
-        )
+        if self.trust.uneven:
+            explanation = (
+                "Some pairs of objects agree around triangles far better than others, so they count more."
+            )
+        else:
+            explanation = "Triangles show no pair of objects to be worse than another, so all count alike."
+        explanation += f" The likeliest answer came from {self.source}, reassigned one object at a time."
         if self.problem.universe is None:
             explanation += f" It found {self.universe:,} distinct points."
         doubtful = confidence is not None and confidence.mean() < DOUBTFUL
@@ -58,38 +64,37 @@ class Best:
             confidence=confidence,
             stage=stage,
             explanation=explanation,
-            warnings=("The matches agree too little to be sure: very different answers fit as well.",)
-            * doubtful,
+            warnings=(DOUBT,) if doubtful else (),
             converged=confidence is not None,
         )
 
 
 def steps(problem: PairwiseMatches, options: RunOptions, rng: Generator) -> Iterator[MatchesStep]:
     """Improve a grown start and two Stiefel starts, then let draws around the best one vote."""
-    best = Best(problem, problem.positions)
+    trust = trust_from_triangles(problem, rng)
+    best = Best(problem, trust, rng)
     yield best.step("Checking triangles")
-    trust = triangle_weights(problem, rng)
-    yield from _search(best, grown(problem, trust), None, "adding the objects one by one", rng)
+    yield from _search(best, grown(problem, trust.weights), None, "adding the objects one by one", rng)
 
-    equal = np.ones(len(trust))
-    for weights, source in ((trust, "stiefel with triangle weights"), (equal, "stiefel with equal weights")):
+    source = "stiefel with triangle weights" if trust.uneven else "stiefel"
+    for _ in range(STIEFEL_STARTS):
         if too_large(problem, best.universe):
             break
-        basis = sparse_basis(
-            _normalised(problem, weights), best.universe, StiefelOptions(tolerance=1e-4), rng
-        )
+        matrix = _normalised(problem, trust.weights)
+        basis = sparse_basis(matrix, best.universe, StiefelOptions(tolerance=1e-4), rng)
         for state in islice(basis, MOST_STIEFEL_STEPS):
             best.factor = corner(state.factor)
             yield best.step(f"Trying {source}")
         yield from _search(best, project(state.factor, problem.offsets), best.universe, source, rng)
 
     drawn = []
-    for labels in draws(problem, best.evidence, best.labels, rng):
+    for labels in draws(problem, trust, best.labels, rng):
         drawn.append(labels)
         yield best.step("Drawing other likely answers")
-    labels, confidence = consensus(problem, np.stack([best.labels, *drawn]))
-    best.labels, best.evidence = renumbered(labels), fitted(problem, labels)
-    yield best.step("Finished", confidence)
+    if not trust.uneven and len(drawn) > FEWEST_DRAWS:  # the draws assume independent errors
+        best.labels = consensus(problem, best.labels, drawn, rng)
+        best.evidence = fitted(problem, trust, best.labels)
+    yield best.step("Finished", confidence(best.labels, drawn))
 
 
 def _search(
@@ -101,9 +106,13 @@ def _search(
         if allowed and labels.max() >= allowed:
             order = rng.permutation(len(problem.sizes))
             labels = reassign(
-                problem, fitted(problem, labels), largest(labels, allowed), order, universe=allowed
+                problem,
+                fitted(problem, best.trust, labels),
+                largest(labels, allowed),
+                order,
+                universe=allowed,
             )
-        for improved, evidence in improve(problem, labels, allowed, rng):
+        for improved, evidence in improve(problem, best.trust, labels, allowed, rng):
             labels = improved
             if problem.universe is None or labels.max() < problem.universe:
                 best.offer(renumbered(labels), evidence, source)

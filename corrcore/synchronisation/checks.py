@@ -87,4 +87,5 @@ def symmetric_matches(entries: sparse.coo_array, owner: Array) -> sparse.csr_arr
         matches = sparse.csr_array((shares, (rows, columns)), shape=entries.shape)
         matches = matches + matches.T
         matches.data /= matches.data.max()
+    matches.indices, matches.indptr = sparse.safely_cast_index_arrays(matches)
     return matches

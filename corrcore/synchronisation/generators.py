@@ -65,7 +65,7 @@ def corrupted_matches(point_of: Array, pairs: Array, shuffled: float, rng: Gener
 
 
 def rotating_fish(frames: int, landmarks: int, turn: float, noise: float, observed: float, seed: int) -> Case:
-    """Views of a curved fish that turns by `turn` degrees, matched pair by pair from their geometry."""
+    """Views of a curved fish, matched pair by pair. It rolls by `turn` degrees, and yaws by a third of that."""
     rng = np.random.default_rng(seed)
     corners = np.vstack([FISH, FISH[[7, 6, 3, 2, 1, 0]] * [1, -0.9]])
     along = np.concatenate([[0], np.cumsum(np.linalg.norm(np.diff(corners, axis=0), axis=1))])
@@ -74,10 +74,14 @@ def rotating_fish(frames: int, landmarks: int, turn: float, noise: float, observ
     depth = 0.35 * np.sin(2.5 * x) + 0.6 * y
     views, identities = [], []
     for angle in np.radians(np.linspace(-turn / 2, turn / 2, frames)):
-        view = np.column_stack([x * np.cos(angle) + depth * np.sin(angle), y])
+        facing = x * np.cos(angle / 3) + depth * np.sin(angle / 3)
+        view = np.column_stack([facing, y]) @ [
+            [np.cos(angle), np.sin(angle)],
+            [-np.sin(angle), np.cos(angle)],
+        ]
         count = max(3, rng.binomial(landmarks, observed))
         identities.append(rng.permutation(landmarks)[:count])
         views.append((view + noise * rng.standard_normal(view.shape))[identities[-1]])
     labels = np.concatenate(identities)
-    problem = match_point_sets(views, len(np.unique(labels)), alignment="centre", complete=observed == 1)
+    problem = match_point_sets(views, len(np.unique(labels)), complete=observed == 1)
     return Case(problem, MatchesTruth(labels, outline=True))

@@ -96,6 +96,13 @@ class PairwiseMatches(Problem):
         return np.repeat(np.arange(len(self.owner)), np.diff(self.matches.indptr))
 
     @cached_property
+    def upper_matches(self) -> sparse.coo_array:
+        """Each match once."""
+        upper = self.match_rows < self.matches.indices
+        ends = self.match_rows[upper], self.matches.indices[upper].astype(np.intp)
+        return sparse.coo_array((self.matches.data[upper], ends), shape=self.matches.shape)
+
+    @cached_property
     def best_matches(self) -> sparse.csr_array:
         """`matches` as zeros and ones, with at most one partner for a point in each other object."""
         return one_to_one(self.matches, self.owner)

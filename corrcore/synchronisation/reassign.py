@@ -34,6 +34,7 @@ def reassign(
     gains, penalties = evidence.gains, (evidence.penalties @ membership(problem.owner).T).tocsr()
     first_new = max(labels.max() + 1, universe or 0)
     column_of = np.zeros(first_new + len(labels) + 1, int)  # column 0 gathers all that is not on offer
+    degrees = np.diff(gains.indptr)
     for place in order:
         span, size = problem.span(place), problem.sizes[place]
         votes = slice(gains.indptr[span.start], gains.indptr[span.stop])
@@ -43,7 +44,7 @@ def reassign(
         offer = offer[offer != UNPLACED]
         width = len(offer) + 1
         column_of[offer] = np.arange(1, width)
-        cells = (problem.match_rows[votes] - span.start) * width + column_of[voted]
+        cells = np.repeat(np.arange(size) * width, degrees[span]) + column_of[voted]
         support = np.bincount(cells, gains.data[votes], size * width).reshape(size, width)[:, 1:]
         against = np.bincount(column_of[labels[penalties.indices[rivals]]], penalties.data[rivals], width)
         column_of[offer] = 0

@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 import pandas as pd
+from numpy.random import Generator
 from scipy import sparse
 from scipy.optimize import linear_sum_assignment
 
@@ -25,10 +26,16 @@ def project(scores: Array, offsets: Array) -> Array:
     return labels
 
 
-def membership(labels: Array) -> sparse.csr_array:
+def membership(labels: Array, identities: int | None = None) -> sparse.csr_array:
     """P: points by identities, with a single 1 in each row."""
     starts = np.arange(len(labels) + 1, dtype=np.int32)
-    return sparse.csr_array((np.ones(len(labels)), labels.astype(np.int32), starts))
+    shape = len(labels), identities or int(labels.max()) + 1
+    return sparse.csr_array((np.ones(len(labels)), labels.astype(np.int32), starts), shape=shape)
+
+
+def shuffled_within(owner: Array, rng: Generator) -> Array:
+    """An order of the points that shuffles each object's own."""
+    return np.lexsort((rng.random(len(owner)), owner))
 
 
 def one_to_one(scores: sparse.csr_array, owner: Array) -> sparse.csr_array:

@@ -10,6 +10,7 @@ from corrcore.arrays import Array
 from corrcore.synchronisation.evidence import Evidence, fitted, from_weights
 from corrcore.synchronisation.problem import PairwiseMatches
 from corrcore.synchronisation.reassign import grow, reassign, renumbered
+from corrcore.synchronisation.triangles import Trust, trust_from_triangles
 from corrcore.synchronisation.uncross import uncross
 
 MOST_SWEEPS = 30
@@ -18,10 +19,10 @@ SMALLEST_GAIN = 1e-3  # in the log-likelihood
 
 
 def improve(
-    problem: PairwiseMatches, labels: Array, universe: int | None, rng: Generator
+    problem: PairwiseMatches, trust: Trust, labels: Array, universe: int | None, rng: Generator
 ) -> Iterator[tuple[Array, Evidence]]:
     """Refit the evidence and reassign every object, in turn, yielding each improvement."""
-    evidence = fitted(problem, labels)
+    evidence = fitted(problem, trust, labels)
     yield labels, evidence
     new_cost = None if universe else np.log(len(problem.sizes))
     for _ in range(MOST_SWEEPS):
@@ -31,7 +32,7 @@ def improve(
         if np.array_equal(renumbered(moved), renumbered(labels)):
             return
         labels = moved if universe else renumbered(moved)
-        before, evidence = evidence.log_likelihood, fitted(problem, labels)
+        before, evidence = evidence.log_likelihood, fitted(problem, trust, labels)
         yield labels, evidence
         if abs(evidence.log_likelihood - before) < SMALLEST_GAIN:
             return
@@ -44,6 +45,6 @@ def grown(problem: PairwiseMatches, weights: Array) -> Array:
 
 def estimate_universe(problem: PairwiseMatches, rng: Generator) -> int:
     """The number of identities that the search settles on when it is free to start and to empty them."""
-    start = grown(problem, np.ones(len(problem.links.first)))
-    labels, _ = deque(improve(problem, start, None, rng), maxlen=1)[0]
+    trust = trust_from_triangles(problem, rng)
+    labels, _ = deque(improve(problem, trust, grown(problem, trust.weights), None, rng), maxlen=1)[0]
     return int(labels.max()) + 1

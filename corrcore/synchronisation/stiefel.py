@@ -11,13 +11,17 @@ from scipy import linalg, sparse
 from corrcore.arrays import Array
 from corrcore.running.family import Method
 from corrcore.running.options import RunOptions, option
-from corrcore.synchronisation.evidence import from_weights
+from corrcore.synchronisation.evidence import Evidence
 from corrcore.synchronisation.problem import MatchesStep, PairwiseMatches
-from corrcore.synchronisation.rounding import project
+from corrcore.synchronisation.rounding import membership, project
 from corrcore.synchronisation.subspace import kept_score, too_large, universe_of
 from corrcore.synchronisation.uncross import uncross
 
 SETTLED_SPARSITY = 1e-3
+SHORTEST_STEP = 0.2
+PAPER_TOLERANCE = 1e-5
+# Products with a large W are dear: U is then rounded less often, and polishing does the last of the work.
+LARGE_MATRIX, LARGE_TOLERANCE, LARGE_STRIDE = 200_000, 3e-4, 4
 
 
 @dataclass
@@ -27,9 +31,10 @@ class StiefelOptions(RunOptions):
     )
     power: int = option(3, "an odd power also favours positive entries", symbol="p", low=3, high=6)
     polish: bool = option(True, "mend the rounded answer; the paper does not")
-    tolerance: float = option(
-        1e-5,
+    tolerance: float | None = option(
+        None,
         "the gain that counts as none",
+        kind=float,
         symbol="ε",
         low=1e-7,
         high=0.1,
@@ -61,12 +66,15 @@ def steps(problem: PairwiseMatches, options: StiefelOptions, rng: Generator) -> 
             converged=converged,
         )
 
-    for state in sparse_basis(problem.matrix, universe.size, options, rng):
-        labels = project(state.factor, problem.offsets)
-        yield step(state, labels)
-    while options.polish and (better := polished(problem, labels, universe.size, rng)) is not None:
-        labels = better
-        yield step(state._replace(stage="Mending the rounded answer"), labels)
+    stride = LARGE_STRIDE if problem.matches.nnz > LARGE_MATRIX else 1
+    for count, state in enumerate(sparse_basis(problem.matrix, universe.size, options, rng)):
+        if count % stride == 0:
+            yield step(state, project(state.factor, problem.offsets))
+    labels = project(state.factor, problem.offsets)
+    if options.polish:
+        for mended in polish(problem, labels, universe.size, rng):
+            labels = mended
+            yield step(state._replace(stage="Mending the rounded answer"), labels)
     yield step(state._replace(stage="Finished"), labels, converged=True)
 
 
@@ -74,38 +82,38 @@ def sparse_basis(
     matrix: sparse.csr_array, rank: int, options: StiefelOptions, rng: Generator
 ) -> Iterator[Iterate]:
     """Algorithm 1: orthogonal iteration that also turns U towards a sparse basis of the same subspace."""
-    matrix = matrix.astype(np.float32)
-    shift = _shift(matrix, rng)
+    matrix, identity = matrix.astype(np.float32), np.eye(rank, dtype=np.float32)
     factor = orthonormal(rng.standard_normal((matrix.shape[0], rank), dtype=np.float32))
-    previous = -np.inf
+    previous, shift = -np.inf, 0.0
+    usual = LARGE_TOLERANCE if options.polish and matrix.nnz > LARGE_MATRIX else PAPER_TOLERANCE
     while True:
         product = matrix @ factor
-        trace = float(np.einsum("ij,ij->j", factor, product).sum(dtype=float))
-        turn, sparsity = _turn(factor, options.power, options.step_scale)
+        eigenvalues = np.linalg.eigvalsh(factor.T @ product)
+        trace = float(eigenvalues.sum(dtype=float))
+        shift = max(shift, -float(eigenvalues[0]))  # Lemma 1, as far as negative eigenvalues show up
+        sparsity, ascent = _sparsity(factor, options.power)
         yield Iterate(factor, trace, sparsity, "Finding the dominant subspace")
-        if trace - previous <= options.tolerance * abs(trace):
+        if abs(trace - previous) <= (options.tolerance or usual) * abs(trace):
             break
+        turn = identity + options.step_scale * ascent
         factor, previous = orthonormal((product + shift * factor) @ turn), trace
 
     # Inside the subspace only the turn is left (equations 7 and 8). The paper's step has a fixed length and
     # circles the optimum for ever, so it is halved whenever the sparsity stops rising.
     length = 1.0
-    while True:
-        factor = factor @ orthonormal(_turn(factor, options.power, length * options.step_scale)[0])
-        previous, sparsity = sparsity, _turn(factor, options.power, 0)[1]
+    while length >= SHORTEST_STEP:
+        factor = factor @ orthonormal(identity + length * options.step_scale * ascent)
+        previous, (sparsity, ascent) = sparsity, _sparsity(factor, options.power)
         yield Iterate(factor, trace, sparsity, "Turning U sparse")
         if sparsity - previous <= SETTLED_SPARSITY * abs(sparsity):
-            if length < 0.2 or not options.step_scale:
-                return
             length /= 2
 
 
-def _turn(factor: Array, power: int, scale: float) -> tuple[Array, float]:
-    """Z = I + α (h − hᵀ) with h = Uᵀ U^(p−1) and α = scale / ‖h − hᵀ‖∞; and g = tr h."""
+def _sparsity(factor: Array, power: int) -> tuple[float, Array]:
+    """g = tr h for h = Uᵀ U^(p−1), and the direction (h − hᵀ) / ‖h − hᵀ‖∞ in which it rises."""
     moments = factor.T @ factor ** (power - 1)
     skew = moments - moments.T
-    steepest = np.abs(skew).sum(axis=1).max()
-    return np.eye(len(skew), dtype=skew.dtype) + scale * skew / (steepest or 1), float(np.trace(moments))
+    return float(np.trace(moments)), skew / (np.abs(skew).sum(axis=1).max() or 1)
 
 
 def orthonormal(columns: Array) -> Array:
@@ -117,23 +125,19 @@ def orthonormal(columns: Array) -> Array:
     return basis * np.where(upper.diagonal() < 0, -1, 1).astype(basis.dtype)
 
 
-def _shift(matrix: sparse.csr_array, rng: Generator) -> float:
-    """Lemma 1, halved: that is enough for every positive eigenvalue to outweigh the negative ones."""
-    basis = [rng.standard_normal(matrix.shape[0], dtype=np.float32)]
-    for _ in range(8):
-        basis.append(matrix @ (basis[-1] / (np.linalg.norm(basis[-1]) or 1)))
-    krylov = np.linalg.qr(np.stack(basis, axis=1))[0]
-    return max(0.0, -float(np.linalg.eigvalsh(krylov.T @ (matrix @ krylov))[0]) / 2)
-
-
-def polished(problem: PairwiseMatches, labels: Array, rank: int, rng: Generator) -> Array | None:
-    """Labels with a higher tr(PᵀWP), by projecting WP or else by uncrossing identities; or None."""
-    members = np.eye(rank, dtype=np.float32)[labels]
-    score = kept_score(problem, labels)
-    better = project(problem.matches @ members + members, problem.offsets)
-    if kept_score(problem, better) <= score:
-        better = uncross(problem, from_weights(problem, np.ones(len(problem.links.first)), 0), labels, rng)
-    return better if kept_score(problem, better) > score else None
+def polish(problem: PairwiseMatches, labels: Array, rank: int, rng: Generator) -> Iterator[Array]:
+    """Raise tr(PᵀWP) further, by projecting WP or else by uncrossing identities, for as long as that gains."""
+    matches, score = problem.matches.astype(np.float32), kept_score(problem, labels)
+    evidence = Evidence(matches, sparse.csr_array((len(problem.sizes),) * 2))
+    while True:
+        members = membership(labels, rank).astype(np.float32).toarray()
+        better = project(matches @ members + members, problem.offsets)
+        if (reached := kept_score(problem, better)) <= score:
+            better = uncross(problem, evidence, labels, rng)
+            if (reached := kept_score(problem, better)) <= score:
+                return
+        labels, score = better, reached
+        yield labels
 
 
 METHOD = Method(

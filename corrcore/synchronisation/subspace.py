@@ -89,6 +89,5 @@ def anchors(problem: PairwiseMatches, factor: Array) -> Array:
 
 def kept_score(problem: PairwiseMatches, labels: Array) -> float:
     """tr(PᵀWP), the objective of synchronisation: the total score of the matches that the labels keep."""
-    matches, compact = problem.matches, labels.astype(np.int32)
-    kept = np.repeat(compact, np.diff(matches.indptr)) == compact.take(matches.indices)
-    return float(matches.data @ kept + len(labels))
+    upper = problem.upper_matches
+    return float(2 * (upper.data @ (labels.take(upper.row) == labels.take(upper.col))) + len(labels))

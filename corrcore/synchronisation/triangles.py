@@ -4,31 +4,54 @@ This is Lerman and Shi's cycle-edge message passing: a link's corruption is the 
 triangles, in which a triangle counts for as much as its other two links are trusted.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.random import Generator
 
 from corrcore.arrays import Array
 from corrcore.synchronisation.problem import PairwiseMatches
 
-SHARPNESS = (1, 2, 4, 8, 16, 32, 40)
+SHARPNESS = (0, 1, 2, 4, 8, 16, 32, 40)
 MOST_TRIANGLES = 150_000
 MOST_SEARCHES = 2_000_000  # for a third object that is linked to both ends of a link
 MOST_FOLLOWED_POINTS = 32  # around each triangle
 LOWEST_WEIGHT = 1e-6  # so that no object is cut off
+UNEVEN = 2.5  # the triangles' variance over that of chance, above which links differ in quality
 
 
-def corruption(problem: PairwiseMatches, rng: Generator) -> Array:
-    """For each link, an estimate of its share of wrong matches."""
-    links = problem.links
+class Trust(NamedTuple):
+    """What the triangles say about the links. No answer is involved, so none can flatter it."""
+
+    weights: Array  # of each link, from 0 to 1; all 1 unless the links are uneven
+    uneven: bool  # whether some links are worse than others by more than chance
+    right_share: float | None  # of all matches; None where there are no triangles
+
+
+def trust_from_triangles(problem: PairwiseMatches, rng: Generator) -> Trust:
     sides = _triangles(problem, rng)
     followed, broken = _follow(problem, sides, rng)
-    direct, first_leg, second_leg = sides[:, followed > 0]
-    disagreement = broken[followed > 0] / followed[followed > 0]
-    reverse = np.lexsort((links.first, links.second))
+    equal = np.ones(len(problem.links.first))
+    if not followed.any():
+        return Trust(equal, False, None)
+    rate = broken.sum() / followed.sum()
+    # A triangle closes if its three matches are right, and now and then by luck.
+    luck = 1 / max(problem.sizes.mean(), 2)
+    right_share = max((1 - rate - luck) / (1 - luck), 1 / followed.sum()) ** (1 / 3)
+    if np.sum((broken - rate * followed) ** 2) <= UNEVEN * followed.sum() * rate * (1 - rate):
+        return Trust(equal, False, right_share)
+    tested = followed > 0
+    corruption = _corruption(problem, sides[:, tested], broken[tested] / followed[tested])
+    weights = np.exp(-SHARPNESS[-1] * (corruption - corruption.min()))
+    return Trust(weights.clip(min=LOWEST_WEIGHT), True, right_share)
+
+
+def _corruption(problem: PairwiseMatches, sides: Array, disagreement: Array) -> Array:
+    """For each link, an estimate of its share of wrong matches."""
+    direct, first_leg, second_leg = sides
+    reverse = np.lexsort((problem.links.first, problem.links.second))
     estimate = np.zeros(len(reverse))
-    if not len(direct):
-        return estimate
-    for sharpness in (0, *SHARPNESS):
+    for sharpness in SHARPNESS:
         trust = np.exp(-sharpness * (estimate[first_leg] + estimate[second_leg]))
         total, wrong = (np.bincount(direct, values, len(reverse)) for values in (trust, trust * disagreement))
         total, wrong = total + total[reverse], wrong + wrong[reverse]
@@ -36,12 +59,6 @@ def corruption(problem: PairwiseMatches, rng: Generator) -> Array:
         estimate[tested] = wrong[tested] / total[tested]
         estimate[~tested] = estimate[tested].mean()
     return estimate
-
-
-def triangle_weights(problem: PairwiseMatches, rng: Generator) -> Array:
-    """A weight from 0 to 1 for each link."""
-    estimate = corruption(problem, rng)
-    return np.maximum(np.exp(-SHARPNESS[-1] * (estimate - estimate.min())), LOWEST_WEIGHT)
 
 
 def _triangles(problem: PairwiseMatches, rng: Generator) -> Array:

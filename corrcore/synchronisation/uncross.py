@@ -2,7 +2,7 @@
 
 import numpy as np
 from numpy.random import Generator
-from scipy import sparse
+from scipy import linalg, sparse
 from scipy.sparse.linalg import eigsh
 
 from corrcore.arrays import Array
@@ -13,6 +13,7 @@ from corrcore.synchronisation.rounding import membership
 SUSPICIOUS = 0.15  # matches between two identities, over those inside the weaker one
 MOST_TRIES = 60
 LARGEST_DENSE = 200
+EIGENVECTORS = 3
 
 
 def uncross(problem: PairwiseMatches, evidence: Evidence, labels: Array, rng: Generator) -> Array:
@@ -30,10 +31,8 @@ def uncross(problem: PairwiseMatches, evidence: Evidence, labels: Array, rng: Ge
         # With s = -1 for the objects that exchange, the labels score sᵀ harmony s plus a constant.
         harmony = sides.T @ evidence.gains[points][:, points] @ sides
         harmony -= balance @ evidence.penalties[objects][:, objects] @ balance
-        signs = _best_signs(harmony, rng)
-        if signs @ (harmony @ signs) > harmony.sum() + 1e-9:
-            moved = points[signs[local] < 0]
-            labels[moved] = one + other - labels[moved]
+        moved = points[_exchanging(harmony.tocoo(), rng)[local]]
+        labels[moved] = one + other - labels[moved]
     return labels
 
 
@@ -48,12 +47,22 @@ def _suspects(evidence: Evidence, labels: Array) -> list[tuple[int, int]]:
     return list(zip(crossing.row[worst], crossing.col[worst], strict=True))
 
 
-def _best_signs(harmony: sparse.csr_array, rng: Generator) -> Array:
-    """The signs of the leading eigenvector, with as few objects exchanging as possible."""
+def _exchanging(harmony: sparse.coo_array, rng: Generator) -> Array:
+    """The objects on one side of the most negative cut that a leading eigenvector's order offers, if any."""
     count = harmony.shape[0]
-    if count <= LARGEST_DENSE or not harmony.count_nonzero():
-        leading = np.linalg.eigh(harmony.toarray())[1][:, -1]
+    chosen, lowest = np.zeros(count, bool), -1e-9
+    if not (harmony.data < 0).any():
+        return chosen
+    if count <= LARGEST_DENSE:
+        leading = linalg.eigh(harmony.toarray(), subset_by_index=(max(0, count - EIGENVECTORS), count - 1))[1]
     else:
-        leading = eigsh(harmony, 1, which="LA", tol=1e-3, v0=rng.standard_normal(count))[1][:, 0]
-    signs = np.where(leading < 0, -1.0, 1.0)
-    return signs if signs.sum() >= 0 else -signs
+        leading = eigsh(harmony, EIGENVECTORS, which="LA", tol=1e-2, v0=rng.standard_normal(count), rng=rng)[
+            1
+        ]
+    for vector in leading.T:
+        rank = np.argsort(np.argsort(vector))
+        opened = harmony.data * np.sign(rank[harmony.col] - rank[harmony.row])
+        cuts = np.cumsum(np.bincount(rank[harmony.row], opened, count))[:-1]
+        if cuts.min() < lowest:
+            chosen, lowest = rank <= cuts.argmin(), cuts.min()
+    return chosen

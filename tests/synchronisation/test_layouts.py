@@ -1,0 +1,95 @@
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import sparse
+from scipy.stats import special_ortho_group
+
+import corrcore as cc
+from corrcore.synchronisation import layouts, metrics, report, shuffling
+from corrcore.synchronisation.generators import partial_permutations
+from corrcore.synchronisation.point_sets import match_point_sets, object_pairs
+
+PAIRS = pd.DataFrame(
+    [
+        ("left", "nose", "=right", "p1"),
+        ("left", "ear", "=right", "p2"),
+        ("=right", "p1", "top", "q"),
+        ("=right", "p2", "top", "r"),
+        ("top", "q", "=right", "p1"),
+    ],
+    columns=["image_a", "point_a", "image_b", "point_b"],
+)
+
+
+def test_listed_pairs_keep_their_names_to_the_download():
+    problem = layouts.from_pairs(PAIRS, layouts.likely_pair_columns(PAIRS), None, None)
+    assert problem.matches.sum() == 8
+    table = pd.read_csv(io.BytesIO(report.downloads(cc.solve(problem))[0].content()))
+    groups = {frozenset(group) for _, group in table.groupby("identity")["point"]}
+    assert groups == {frozenset({"nose", "p1", "q"}), frozenset({"ear", "p2", "r"})}
+    assert "'=right" in set(table["object"])
+
+
+@pytest.mark.parametrize("order", [[0, 1, 2, 3], [0, 2, 1, 3], [1, 0, 3, 2], [1, 3, 0, 2]])
+def test_downloaded_matches_upload_again_in_any_column_order_without_a_header(order):
+    result = cc.solve(partial_permutations(5, 8, 1.0, 0, seed=0).problem)
+    records = report.matches_table(result).iloc[:, order].set_axis(range(4), axis=1)
+    again = layouts.from_pairs(records, layouts.likely_pair_columns(records), None, None)
+    assert (again.matrix != result.pairs).nnz == 0
+
+
+def test_a_gap_in_the_list_is_named():
+    with pytest.raises(cc.InputError, match="point_b has no value in data row 2"):
+        layouts.from_pairs(PAIRS.replace("p2", None), list(PAIRS), None, None)
+
+
+def test_sizes_are_typed_or_guessed():
+    matrix = sparse.csr_array(np.equal.outer(*[[0, 1, 2, 1, 0, 0, 2, 1]] * 2))
+    for typed in ("", "3, 2; 3"):
+        assert layouts.from_matrix(matrix, typed, None).sizes.tolist() == [3, 2, 3]
+    with pytest.raises(cc.InputError, match="'three'"):
+        layouts.from_matrix(matrix, "three", None)
+
+
+def test_clean_matches_are_spoilt_and_recovered_and_unclean_ones_refused():
+    problem, truth = shuffling.spoil_matches(partial_permutations(12, 10, 0.9, 0, seed=0).problem, 0.3)
+    assert metrics.input_precision(problem, truth) < 0.9
+    assert metrics.score(problem, cc.solve(problem).step, truth)["f_score"] == 1
+    with pytest.raises(cc.InputError, match="not clean"):
+        shuffling.spoil_matches(problem, 0.3)
+
+
+@pytest.mark.parametrize("axes", ["xy", "xyz"])
+def test_turned_and_scaled_point_sets_are_matched(axes):
+    rng = np.random.default_rng(0)
+    shape = rng.standard_normal((20, len(axes)))
+    views = [
+        (shape + rng.normal(0, 0.02, shape.shape))
+        @ special_ortho_group.rvs(len(axes), random_state=rng)
+        * scale
+        + 7
+        for scale in range(1, 9)
+    ]
+    records = pd.DataFrame(np.vstack(views), columns=list(axes)).assign(
+        landmark=np.tile(range(20), 8), frame=np.repeat(range(8), 20)
+    )
+    columns = layouts.likely_point_columns(records, {}, one_file=True)
+    assert columns == ("frame", "landmark", list(axes))
+    problem, truth = shuffling.point_sets_case(
+        layouts.point_sets([("a.csv", records)], *columns), None, "rotate", True
+    )
+    assert metrics.score(problem, cc.solve(problem).step, truth)["f_score"] > 0.97
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("points", [np.ones((1, 2)), np.ones((4, 3)), np.arange(3.0)[:, None] * 1e12])
+def test_degenerate_point_sets_are_matched(points):
+    assert match_point_sets([points, points]).matches.nnz == 2 * len(points)
+
+
+def test_each_object_gets_the_neighbours_asked_for():
+    pairs = object_pairs(200, 50, np.random.default_rng(0))
+    assert len(np.unique(pairs, axis=0)) == len(pairs)
+    assert set(np.bincount(pairs.ravel())) == {50}
