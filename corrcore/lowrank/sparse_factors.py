@@ -64,6 +64,12 @@ class Side:
         used = np.sum(energy[1:] / (energy[1:] + self.ridge))
         self.ridge = float(np.clip(width * used / (size + 1e-12), 1e-2, 1e8))
 
+    @property
+    def divergence(self) -> float:
+        """Of the beliefs from the prior that has just been learned from them, in nats."""
+        roots = np.linalg.cholesky(self.covariances).diagonal(axis1=1, axis2=2)
+        return float(len(roots) * np.linalg.slogdet(self.prior_covariance)[1] / 2 - np.log(roots).sum())
+
     def transform(self, change: Array) -> None:
         """Take the factors to `factors @ change`, and leave the offset."""
         full = np.zeros((len(change) + 1, change.shape[1] + 1))
@@ -94,6 +100,13 @@ class SparseFactorModel:
         return Factors(
             np.column_stack([rows, np.ones(len(rows))]),
             np.column_stack([columns[:, :-1], np.ones(len(columns)), columns[:, -1]]),
+        )
+
+    @property
+    def free_energy(self) -> float:
+        """What the sweeps minimise, per entry: the misfit plus the cost of the factors."""
+        return (1 + float(np.log(self.noise))) / 2 + (self.rows.divergence + self.columns.divergence) / len(
+            self.entries
         )
 
     def sweep(self, values: Array, doubt: float = 0) -> None:

@@ -44,7 +44,9 @@ def steps(problem: Rankings, options: AutoOptions, rng: Generator) -> Iterator[R
     affordable = math.isqrt(MOST_COVARIANCE_CELLS // sum(problem.shape)) - 1
     rank, wider = (min(wanted, affordable, *problem.shape) for wanted in (FIRST_RANK, WIDER_RANK))
     if not validation.large_enough:
-        yield from _final(OrderFit(problem, rank, rng), "Only each person's order was used.", (UNCHECKED,))
+        yield from _final(
+            OrderFit(problem, rank, rng), "Only each person's order was used.", {}, (UNCHECKED,)
+        )
         return
     for best in _trials(validation, rank, rng):
         yield best.step
@@ -54,7 +56,8 @@ def steps(problem: Rankings, options: AutoOptions, rng: Generator) -> Iterator[R
             best = trial if validation.clearly_positive(trial.by_person - narrow.by_person) else narrow
             yield replace(best.step, stage="trying more factors")
     fit = best.reading(problem, best.rank, rng)
-    for step in _final(fit, best.reason, validation.warnings(best.by_person)):
+    checked = {"chosen_validation": best.step.values["validation"]}
+    for step in _final(fit, best.reason, checked, validation.warnings(best.by_person)):
         ready = fit.sweeps >= WARM_UP_SWEEPS
         yield step if ready else replace(best.step, stage=step.stage, warnings=step.warnings)
 
@@ -62,7 +65,7 @@ def steps(problem: Rankings, options: AutoOptions, rng: Generator) -> Iterator[R
 def _trials(validation: Validation, rank: int, rng: Generator) -> Iterator[Trial]:
     """Sweep the readings side by side, until they have settled enough to be compared."""
     data = validation.training
-    readings: list[type[Reading]] = [OrderFit] if data.scores is None else [OrderFit, FaceValueFit]
+    readings: list[type[Reading]] = [OrderFit, FaceValueFit]
     fits = [reading(data, rank, rng) for reading in readings]
     for sweeps in range(1, TRIAL_SWEEPS + 1):
         for fit in fits:
@@ -70,19 +73,21 @@ def _trials(validation: Validation, rank: int, rng: Generator) -> Iterator[Trial
         results = [validation.by_person(fit.factors) for fit in fits]
         agreements = [validation.mean(result) for result in results]
         # The order is the safer reading, so the scores must beat it by a standard error.
-        winner = int(validation.clearly_positive(results[-1] - results[0], errors=1))
+        winner = int(validation.clearly_positive(results[1] - results[0], errors=1))
         step = _step(fits[winner], {"validation": agreements[winner]}, stage="testing on hidden preferences")
-        yield Trial(readings[winner], rank, results[winner], _reason(agreements, winner), step)
+        yield Trial(readings[winner], rank, results[winner], _reason(data, agreements, winner), step)
         if sweeps >= WARM_UP_SWEEPS and all(fit.change <= TRIAL_TOLERANCE for fit in fits):
             return
 
 
-def _final(fit: Reading, reason: str, warnings: tuple[str, ...]) -> Iterator[RankingsStep]:
+def _final(
+    fit: Reading, reason: str, values: dict[str, float], warnings: tuple[str, ...]
+) -> Iterator[RankingsStep]:
     while True:
         fit.sweep()
         yield _step(
             fit,
-            {},
+            values,
             stage="fitting every preference",
             converged=fit.change <= FINAL_TOLERANCE and fit.sweeps >= WARM_UP_SWEEPS,
             explanation=f"{reason} Factors that the data supports: {fit.model.rank}.",
@@ -94,16 +99,17 @@ def _step(fit: Reading, values: dict[str, float], **details: Any) -> RankingsSte
     left, right = fit.factors
     values = {"rank": fit.model.rank, "sigma": float(np.sqrt(fit.model.noise)), **values}
     return RankingsStep(
-        left=left, right=right, noise=fit.noise, objective=fit.model.noise, values=values, **details
+        left=left, right=right, noise=fit.noise, objective=fit.model.free_energy, values=values, **details
     )
 
 
-def _reason(agreements: list[float], winner: int) -> str:
-    if len(agreements) == 1:
-        return f"On hidden pairs, Kendall τ was {agreements[0]:.2f}."
-    order, scores = agreements
-    choice = "The scores were taken at face value" if winner else "Only each person's order was used"
-    return f"{choice}: on hidden scores, Kendall τ was {order:.2f} by order and {scores:.2f} at face value."
+def _reason(data: Rankings, agreements: list[float], winner: int) -> str:
+    sizes = "Items' levels among the pairs" if data.scores is None else "The scores"
+    choice = f"{sizes} were taken at face value" if winner else "Only each person's order was used"
+    order, face_value = agreements
+    return (
+        f"{choice}: on hidden items, Kendall τ was {order:.2f} by order and {face_value:.2f} at face value."
+    )
 
 
 def refusal(problem: Rankings) -> str | None:

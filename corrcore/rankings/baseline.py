@@ -10,8 +10,8 @@ from corrcore.running.driver import Run
 
 MOST_RECORDS = 200_000  # it is computed while the viewer waits
 
-# For each problem and seed: the last step, and the best Kendall τ on the validation split.
-_known: WeakKeyDictionary[Rankings, dict[int, tuple[RankingsStep, float]]] = WeakKeyDictionary()
+# The last step, for each problem and seed.
+_known: WeakKeyDictionary[Rankings, dict[int, RankingsStep]] = WeakKeyDictionary()
 
 
 def plain_kendall(problem: Rankings, truth: RankingsTruth | None, seed: int) -> float:
@@ -21,11 +21,12 @@ def plain_kendall(problem: Rankings, truth: RankingsTruth | None, seed: int) -> 
     runs = _known.setdefault(problem, {})
     if seed not in runs:
         result = Run(
-            problem, soft_impute.METHOD, {"seed": seed, "max_iterations": 150}, most_frames=0
+            problem, soft_impute.METHOD, {"seed": seed, "max_iterations": 300}, most_frames=0
         ).complete()
-        runs[seed] = (
-            result.step,
-            result.history["validation"].max() if "validation" in result.history else math.nan,
-        )
-    step, validated = runs[seed]
-    return validated if truth is None else score(problem, step, truth)["kendall"]
+        runs[seed] = result.step
+    step = runs[seed]
+    return (
+        step.values.get("chosen_validation", math.nan)
+        if truth is None
+        else score(problem, step, truth)["kendall"]
+    )

@@ -77,6 +77,8 @@ class PenaltySearch:
         values, searching = {"lam": self._lam, "rank": self.fit.rank}, self._searching
         if searching:
             values["validation"] = self._judge()
+        elif self._tuned:
+            values["chosen_validation"] = self._best
         return {
             "objective": self._objective,
             "values": values,
@@ -89,6 +91,10 @@ class PenaltySearch:
     @property
     def _searching(self) -> bool:
         return self.data is not self._problem
+
+    @property
+    def _tuned(self) -> bool:
+        return self._options.lam is None and self._best > -np.inf
 
     def _judge(self) -> float:
         assert self._validation is not None
@@ -107,6 +113,6 @@ class PenaltySearch:
         return agreement
 
     def _explanation(self) -> str:
-        if self._options.lam is not None or not np.isfinite(self._best):
+        if not self._tuned:
             return ""
         return f"λ = {self._lam:.2g} ordered hidden preferences best (Kendall τ {self._best:.2f})."

@@ -135,7 +135,7 @@ class Rankings(Problem):
         )
         return tuple(
             sentence.format(
-                ", ".join(map(str, labels[:5])) + f" and {len(labels) - 5:,} more" * (len(labels) > 5)
+                ", ".join(map(str, labels[:3])) + f" and {len(labels) - 3:,} more" * (len(labels) > 3)
             )
             for sentence, labels in notes
             if len(labels)

@@ -18,14 +18,13 @@ MOST_TABLE_CELLS = 5_000_000  # beyond this only the top items are offered
 def outcome(result: RankingsResult, truth: RankingsTruth | None) -> str:
     if truth is not None and not math.isnan(tau := score(result.problem, result.step, truth)["kendall"]):
         return f"Unseen items are ranked {_closeness(tau)}: Kendall τ {tau:.2f} (1 is perfect, 0 is chance)."
-    people, items = result.problem.shape
-    ranked = f"{items:,} items ranked for each of {people:,} people"
-    if "validation" not in result.history:
-        return f"{ranked}, with no test on hidden preferences."
+    ranked, values = f"Rankings for {result.problem.shape[0]:,} people", result.step.values
     if AT_CHANCE in result.warnings:
-        return f"{ranked}, but these are guesses: a test on hidden preferences did no better than chance."
-    tau = result.history["validation"].max()
-    return f"{ranked}. Preferences hidden as a test came out {_closeness(tau)} (Kendall τ {tau:.2f})."
+        return f"{ranked} are only guesses: hidden items came out no better than chance."
+    tau = values.get("chosen_validation", values.get("validation", math.nan))
+    if math.isnan(tau):
+        return f"{ranked}, with no test on hidden items."
+    return f"{ranked}; hidden items came out {_closeness(tau)} (Kendall τ {tau:.2f})."
 
 
 def _closeness(tau: float) -> str:
