@@ -79,7 +79,7 @@ def from_array(array: Array) -> Columns:
     if array.ndim > 2:
         size = "×".join(map(str, array.shape))
         raise InputError(f"the array is {size}, but a table has only rows and columns. Save one slice of it.")
-    values = np.array(array, float, order="C").reshape(len(np.atleast_1d(array)), -1)
+    values = np.asarray(array, float, order="C").reshape(len(np.atleast_1d(array)), -1)
     height, width = values.shape
     return Columns(
         list(range(width)),

@@ -109,7 +109,7 @@ def _pixels(picture: Image.Image, findings: Findings) -> Array:
         return image
     grey = picture.mode in ("1", "L", "LA")
     transparent = picture.has_transparency_data
-    levels = np.atleast_3d(picture.convert(("L" if grey else "RGB") + "A" * transparent))
+    levels = np.atleast_3d(np.asarray(picture.convert(("L" if grey else "RGB") + "A" * transparent)))
     colours = levels[..., :-1] if transparent else levels
     if grey or (picture.mode in ("P", "PA") and (colours == colours[..., :1]).all()):
         colours = colours[..., 0]

@@ -44,7 +44,7 @@ def check_shape(shape: Sequence[int], stored: int | None = None) -> None:
     """Refuse a table that is too large. `stored` counts the entries of a sparse matrix."""
     rows, columns = (*shape, 1, 1)[:2]
     size = "×".join(f"{side:,}" for side in shape)
-    if stored is None and math.prod(shape) > CELLS:
+    if stored is None and len(shape) > 1 and math.prod(shape) > CELLS:
         excess = f"{size} is more than the limit of {CELLS:,} cells"
     elif stored is not None and stored > CELLS:
         excess = f"{stored:,} stored entries are more than the limit of {CELLS:,} cells"

@@ -19,6 +19,7 @@ _MARKERS = (
 )
 _WORDS = {"true": 1.0, "false": 0.0, "inf": np.inf, "infinity": np.inf, "∞": np.inf}
 _PLAIN = r"^[-+]?(\d+M?\d*|M\d+)([eE][-+]?\d+)?$"  # M stands for the decimal mark
+_OTHER_MARK = r"^[-+]?(0?G\d*|\d+G(\d{0,2}|\d{4,}))([eE][-+]?\d+)?$"  # G cannot be grouping thousands here
 _WORTH_A_LOOK = r"(?i)^[^\pL]*\pN[^\pL]*([de][^\pL]+)?$|^[-+−]?(true|false|inf|infinity|∞)$"
 _GROUPED = r"(?:\d*|[1-9]\d{0,2}(?:[G '’]\d{3})+|[1-9]\d?(?:G\d\d)+G\d{3})(?:M\d*)?(?:[de][-+]?\d+)?"
 _SPELLINGS = {
@@ -74,11 +75,17 @@ def _parse(grid: Grid, mark: str) -> Array:
     if mark == ",":
         numerals = pc.replace_substring(numerals, ",", ".")
     values[_flags(plain)] = numerals.cast(pa.float64()).to_numpy()
-    rest = cells.filter(pc.invert(plain)).dictionary_encode()
+    others, rest = ~_flags(plain), cells.filter(pc.invert(plain))
+    # Most numbers with the other decimal mark are ruled out here, to spare them the slow look.
+    possible = pc.invert(
+        pc.match_substring_regex(rest, _OTHER_MARK.replace("G", "," if mark == "." else r"\."))
+    )
+    others[others] = _flags(possible)
+    rest = rest.filter(possible).dictionary_encode()
     dressed = np.full(len(rest.dictionary), np.nan)
     hopeful = pc.match_substring_regex(rest.dictionary, _WORTH_A_LOOK)
     dressed[_flags(hopeful)] = [number(cell, mark) for cell in rest.dictionary.filter(hopeful).to_pylist()]
-    values[~_flags(plain)] = dressed[rest.indices.to_numpy()]
+    values[others] = dressed[rest.indices.to_numpy()]
     values = values.reshape(grid.shape)
     return values if grid.stored is None else np.where(np.isnan(grid.stored), values, grid.stored)
 

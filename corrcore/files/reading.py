@@ -31,7 +31,7 @@ class Overrides:
         known = [option.name for option in fields(cls)]
         for name in choices.keys() - set(known):
             raise InputError(f"There is no reading option {name!r}. Choose from: {', '.join(known)}.")
-        lists = {
+        lists: dict[str, Any] = {
             name: (value,) if isinstance(value, str | int | float) else tuple(value)
             for name in ("keep", "drop", "missing")
             if (value := choices.get(name)) is not None

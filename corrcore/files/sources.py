@@ -80,9 +80,9 @@ def load(source: Source, findings: Findings) -> bytes:
 def _bytes_of(source: Source) -> bytes:
     if isinstance(source, str | os.PathLike):
         try:
-            limits.check_bytes(os.stat(source).st_size)
+            limits.check_bytes(size := os.stat(source).st_size)
             with open(source, "rb") as file:
-                return _bytes_of(file)
+                return _bytes_of(file.read() if size else file)  # a pipe has no size
         except OSError as error:
             raise InputError(f"it cannot be opened ({error.strerror}).") from error
     if isinstance(source, bytes):
@@ -90,7 +90,7 @@ def _bytes_of(source: Source) -> bytes:
     elif hasattr(source, "getvalue"):  # whole, however often it has been read
         data = source.getvalue()
     elif hasattr(source, "read"):
-        data = _read_to(source, limits.FILE_BYTES)
+        data = _read_stream(source)
     else:
         raise InputError(f"give a path, bytes or a binary file object, not {type(source).__name__}.")
     limits.check_bytes(len(data))
@@ -99,18 +99,21 @@ def _bytes_of(source: Source) -> bytes:
     return data.encode() if isinstance(data, str) else data
 
 
-def _read_to(file: Any, limit: int) -> bytes:
-    """All of a stream, or just over `limit` bytes of it."""
+def _read_stream(file: Any) -> bytes:
+    """All of it, or just enough to show that it is too large."""
     content = io.BytesIO()
-    while content.tell() <= limit and (piece := file.read(limits.MEGABYTE)):
+    while content.tell() <= limits.FILE_BYTES and (piece := file.read(limits.MEGABYTE)):
         content.write(piece.encode() if isinstance(piece, str) else piece)
     return content.getvalue()
 
 
 def _unpack(file: Any) -> bytes:
-    data = _read_to(file, limits.UNPACKED_BYTES)
-    limits.check_unpacked(len(data))
-    return data
+    """Measured first and kept only then, as the size that an archive states cannot be trusted."""
+    while file.read(limits.MEGABYTE):
+        limits.check_unpacked(file.tell())
+    size = file.tell()
+    file.seek(0)
+    return file.read(size)
 
 
 def _format_of(data: bytes) -> str:

@@ -17,7 +17,6 @@ from scipy import sparse
 from corrcore.errors import InputError
 from corrcore.files import limits
 from corrcore.files.columns import Columns, from_array, from_grid
-from corrcore.files.decoding import decode
 from corrcore.files.frames import as_records, as_table
 from corrcore.files.grid import Grid
 from corrcore.files.isolation import parse_apart
@@ -103,7 +102,7 @@ def _open(source: Source, overrides: Overrides, findings: Findings) -> Columns |
     if findings.format == "Parquet":
         return parquet_columns(data)
     if findings.format == "text":
-        grid = split(decode(data, overrides.encoding, findings), overrides, findings)
+        grid = split(data, overrides, findings)
     else:
         grid = _sheet_grid(
             parse_apart("spreadsheets", data, overrides.sheet, findings), overrides.skip_rows or 0

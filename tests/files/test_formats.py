@@ -144,6 +144,16 @@ def test_oversized_tables_are_refused_before_they_are_allocated(written):
     assert peak < 30 * limits.MEGABYTE
 
 
+def test_a_large_text_is_refused_by_its_first_lines():
+    data = (b"1;" * 499 + b"1\r\n") * 41_000
+    tracemalloc.start()
+    with pytest.raises(InputError, match="41,000×500 is more than the limit"):
+        read_table(data)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < len(data) / 2
+
+
 def test_limits_on_bytes(monkeypatch, written):
     def archive(file):
         with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as book:

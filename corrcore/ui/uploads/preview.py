@@ -11,7 +11,7 @@ from scipy import sparse
 from corrcore.files.decoding import ENCODINGS
 from corrcore.files.images import png_bytes, scale_down
 from corrcore.files.reading import Findings
-from corrcore.files.splitting import SEPARATORS
+from corrcore.files.separators import SEPARATORS
 from corrcore.ui.text import code_span, literal
 from corrcore.ui.uploads.holdings import HeldFile
 
