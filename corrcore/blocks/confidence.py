@@ -13,7 +13,9 @@ from corrcore.blocks.alignment.matcher import Matcher
 from corrcore.blocks.alignment.pairing import Pairing
 from corrcore.blocks.problem import BlocksStep, ShuffledBlocks
 
+QUICK_FIT = 25
 QUICK_ROUNDS = 3
+SPOILT_SHARE = 0.01  # of true pairs, taken to hold a gross error
 DOUBTFUL_SHARE = 0.05  # more matches than this in doubt earn a warning
 
 
@@ -25,9 +27,10 @@ def assess(problem: ShuffledBlocks, step: BlocksStep, rng: Generator) -> BlocksS
     if step.confidence is not None:
         return step
     matcher = Matcher(problem, rng)
-    deque(matcher.fit_each(), maxlen=0)
+    deque(matcher.fit_each(QUICK_FIT), maxlen=0)
     for place, count in enumerate(problem.row_counts[1:], 1):
-        deque(matcher.consider(place, Pairing.of(step.matches[place], count), QUICK_ROUNDS), maxlen=0)
+        if matcher.is_worth_pairing(place):
+            deque(matcher.consider(place, Pairing.of(step.matches[place], count), QUICK_ROUNDS), maxlen=0)
         if matcher.findings[place].related:  # another alignment may fit as well, or better
             deque(matcher.search(place, 0, most_views=1), maxlen=0)
     fields = judgement(matcher, step.matches)
@@ -36,19 +39,21 @@ def assess(problem: ShuffledBlocks, step: BlocksStep, rng: Generator) -> BlocksS
 
 
 def judgement(matcher: Matcher, matches: Array) -> dict[str, Any]:
-    """The fields of a step that say how sure `matches` are. Blocks not yet examined are not sure at all."""
-    confidence, runner_up_confidence = np.zeros(matches.shape), np.zeros(matches.shape)
+    """The fields of a step that say how sure `matches` are. A block not yet examined has only chance."""
+    problem = matcher.problem
+    confidence = np.ones(matches.shape) / np.maximum(problem.rows, problem.row_counts)[:, None]
+    runner_up_confidence = np.zeros(matches.shape)
     runners_up, evidence = np.full(matches.shape, -1), np.zeros(len(matches))
     confidence[0] = 1
     for place, findings in matcher.findings.items():
         if findings.tried:
             pairing, trust = findings.best.pairing, findings.weight
             guess = (1 - trust) / max(pairing.shape)
-            confidence[place] = trust * pairing.chance_of(matches[place]) + guess
+            confidence[place] = trust * _chances(pairing, matches[place]) + guess
             runners_up[place], chances = pairing.runners_up(matches[place])
             runner_up_confidence[place] = trust * chances + guess * (runners_up[place] >= 0)
             evidence[place] = findings.best.evidence
-    known = matcher.problem.known
+    known = problem.known
     confidence[known >= 0] = (matches == known)[known >= 0]
     return {
         "confidence": confidence.clip(0, 1),
@@ -56,6 +61,13 @@ def judgement(matcher: Matcher, matches: Array) -> dict[str, Any]:
         "runner_up_confidence": runner_up_confidence,
         "evidence": evidence,
     }
+
+
+def _chances(pairing: Pairing, matches: Array) -> Array:
+    """A few rows left over on both sides may be partners after all, with errors that the model lacks."""
+    lone_rows, lone_partners = (side.sum() for side in pairing.lone)
+    spoilt = min(SPOILT_SHARE * pairing.chances.sum(), lone_partners)
+    return pairing.chance_of(matches) * np.where(matches < 0, lone_rows / (lone_rows + spoilt + 1e-12), 1)
 
 
 def verdict(matcher: Matcher, matches: Array, confidence: Array, *, searched: bool) -> tuple[str, ...]:

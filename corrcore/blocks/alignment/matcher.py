@@ -46,12 +46,16 @@ class Matcher:
     def related(self) -> list[int]:
         return [place for place, findings in self.findings.items() if findings.related]
 
-    def fit_each(self) -> Iterator[Progress]:
+    def fit_each(self, most_steps: int = 60) -> Iterator[Progress]:
         for place, table in enumerate(self.tables):
             rows = np.arange(len(table.mask))[None]
-            fitting = fit_steps([table], Links.certain(rows), self._rng)
+            fitting = fit_steps([table], Links.certain(rows), self._rng, most_steps=most_steps)
             model = yield from pausing(fitting, Progress(f"Fitting block {place} alone", max(place, 1)))
             self.alone.append(Group((table,), rows, model))
+
+    def is_worth_pairing(self, place: int) -> bool:
+        """Whether the block's rows say enough of themselves for any pairing to be proved."""
+        return not all(view.hopeless for view in views(self.alone[0], self.alone[place], self._rng))
 
     def use_known_pairs(self) -> Iterator[Progress]:
         """Enough known pairs give the map between two blocks, even where little else is shared."""
