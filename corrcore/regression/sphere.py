@@ -10,7 +10,7 @@ import numpy as np
 from corrcore.arrays import Array
 from corrcore.regression import linear
 
-BLOCK_PRODUCTS = 200_000  # a matrix product this small stays in the cache, and on one BLAS thread
+BLOCK_PRODUCTS = 500_000  # a matrix product this small stays in the cache, and on one BLAS thread
 
 
 class Sphere:
@@ -86,7 +86,7 @@ class Sphere:
         return np.ascontiguousarray(self.basis.T, directions.dtype), self.targets.astype(directions.dtype)
 
     def _blocks(self, count: int) -> list[slice]:
-        size = max(1, BLOCK_PRODUCTS * 4 // (self.rows * max(self.rank, 8)))
+        size = max(1, BLOCK_PRODUCTS // (self.rows * max(self.rank, 8)))
         return [slice(first, first + size) for first in range(0, count, size)]
 
     def _sort(self, predicted: Array) -> Array:
