@@ -14,7 +14,6 @@ from corrcore.running.family import Case, Example
 from corrcore.running.options import Options, option, random_seed
 
 MOST_CELLS = 20_000_000
-OWN_SCALES = (0.01, 100)
 
 
 def low_rank_blocks(
@@ -50,7 +49,7 @@ def low_rank_blocks(
         matches[-1][strangers] = -1
     clean = factors @ loadings
     if own_units:
-        scales = np.exp(rng.uniform(*np.log(OWN_SCALES), sum(widths)))
+        scales = 10 ** rng.uniform(-2, 2, sum(widths))
         offsets = 10 * rng.standard_normal(sum(widths))
         clean = (clean + offsets) * scales
         blocks = np.split((np.hstack(blocks) + offsets) * scales, np.cumsum(widths)[:-1], axis=1)

@@ -43,7 +43,7 @@ def schedule(run: BlocksRun, truth: BlocksTruth | None = None) -> Figure:
 
 def rank(run: BlocksRun, truth: BlocksTruth | None = None) -> Figure:
     """The rank of the fit at each step."""
-    return curves(run, {"rank": "Rank"}, "Rank")
+    return curves(run, {"rank": "Rank"}, "Rank").update_layout(yaxis={"rangemode": "tozero"})
 
 
 def _is_auto(run: BlocksRun, truth: BlocksTruth | None) -> bool:

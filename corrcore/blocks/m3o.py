@@ -30,10 +30,10 @@ def steps(problem: ShuffledBlocks, options: M3OOptions, rng: Generator) -> Itera
             pairing.plan_of(rows)
             for pairing, rows in zip(pairs, aligned_matches(problem, rng)[1:], strict=True)
         ]
-        estimate, held = np.zeros(shape), ALIGNED_STEPS
+        estimate, held = np.zeros(shape, np.float32), ALIGNED_STEPS
     else:
         plans, held = [], 0
-        estimate = rng.standard_normal(shape) * PAPER_NORM / np.sqrt(np.prod(shape))
+        estimate = rng.standard_normal(shape, np.float32) * float(PAPER_NORM / np.sqrt(np.prod(shape)))
 
     for taken in count():
         epsilon, previous = cooling.epsilon(), plans
@@ -55,7 +55,7 @@ def steps(problem: ShuffledBlocks, options: M3OOptions, rng: Generator) -> Itera
             fit,
             objective=objective,
             values={"epsilon": epsilon, "lam": prox.lam, "step_size": size, "rank": len(fit.values)},
-            plans=tuple(plan.astype(np.float32) for plan in plans),
+            plans=tuple(plans),
             converged=cooling.finished(objective, plans, waiting=taken < held or not prox.settled),
         )
 
@@ -75,7 +75,7 @@ METHOD = Method(
     options=M3OOptions,
     steps=steps,
     rule=r"P \gets \mathrm{Sinkhorn}\big(C(M),\ \varepsilon{=}<<epsilon>>\big) \qquad "
-    r"\rho\big((1-\delta)(1-c)^{<<omega>>}\big) = <<step_size>> \qquad "
+    r"\rho = <<step_size>>,\ \text{led by } (1-\delta)(1-c)^{<<omega>>} \qquad "
     r"M \gets \mathrm{prox}_{\lambda=<<lam>>}\big(M - \rho\, \nabla F\big)",
     refusal=size_refusal("m3o"),
     finish=assess,

@@ -144,6 +144,7 @@ def _side_by_side(run: BlocksRun, truth: BlocksTruth | None, names: list[str]) -
             ticktext=[f"{word}{block}" for block in range(len(middles))],
             showgrid=False,
             tickangle=0,
+            ticks="",
         )
         table = sample.tables.get(name, np.full_like(sample.tables[GIVEN], np.nan))
         traces.append(_heatmap(table[arrangement]) | {"xaxis": f"x{suffix}"})
@@ -159,7 +160,7 @@ def _side_by_side(run: BlocksRun, truth: BlocksTruth | None, names: list[str]) -
                 note | {"xref": f"x{suffix} domain", "yref": "paper", "x": 0.5, "y": 0.5}
             )
     title = "Rows, sorted" if len(sample.rows) == run.problem.rows else f"{len(sample.rows)} rows, sorted"
-    return figure(traces, yaxis=axis(title, showticklabels=False, showgrid=False), **layout)
+    return figure(traces, yaxis=axis(title, showticklabels=False, ticks="", showgrid=False), **layout)
 
 
 def _arrangement(problem: ShuffledBlocks, sample: Sample) -> tuple[Array, Array]:

@@ -14,6 +14,7 @@ MOST_PAIRS = 9_000_000
 MOST_CELLS = 5_000_000
 ORACLE_TOLERANCE = 3e-3  # each call carries on from the last, so none has to be exact
 ORACLE_ITERATIONS = 10
+LEAST_WEIGHT = 1e-10  # products of smaller weights would be denormal numbers, which are very slow
 
 
 class Pairing:
@@ -52,7 +53,7 @@ class Pairing:
 
     def plan_of(self, matches: Array) -> Array:
         """A matching as a matrix of zeros and ones."""
-        return (matches[:, None] == np.arange(self._shape[1])).astype(float)
+        return (matches[:, None] == np.arange(self._shape[1])).astype(np.float32)
 
     def _transport(self, cost: Array, epsilon: float) -> Array:
         rows, partners = cost.shape
@@ -69,7 +70,7 @@ class Pairing:
             max_iterations=ORACLE_ITERATIONS,
             **sums,
         )
-        return self._last.plan[:rows, :partners]
+        return np.maximum(self._last.plan[:rows, :partners], LEAST_WEIGHT, dtype=np.float32)
 
 
 def pairings(problem: ShuffledBlocks) -> list[Pairing]:

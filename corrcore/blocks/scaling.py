@@ -91,10 +91,11 @@ class Scaled:
             units[columns] *= np.sqrt(problem.rows * max(varying.sum(), 1)) / PAPER_NORM
             self.blocks.append((block - self.offsets[columns]) / units[columns])
         self.units = np.where(varying, units, 0)
-        self.masks = [(~np.isnan(block)).astype(float) for block in self.blocks]
-        self.filled = [np.nan_to_num(block) for block in self.blocks]
+        # Single precision halves the time of the products, and the values are now of a known size.
+        self.masks = [(~np.isnan(block)).astype(np.float32) for block in self.blocks]
+        self.filled = [np.nan_to_num(block).astype(np.float32) for block in self.blocks]
         self.energies = [(block**2).sum(axis=1) for block in self.filled]
-        self.observed = sum(mask.sum() for mask in self.masks) / sum(mask.size for mask in self.masks)
+        self.observed = float(sum(map(np.count_nonzero, self.masks)) / sum(mask.size for mask in self.masks))
         # What ε, and the λ of a soft threshold, are multiples of. Both are about 1 in the paper's setting.
         self.epsilon_units = [float(energy.mean()) / PAPER_ROW_ENERGY or 1.0 for energy in self.energies]
         self.lam_unit = float(np.clip(self._noise_level(), self.observed, 1))

@@ -62,7 +62,7 @@ def test_the_objective_and_its_gradient_agree_with_the_definition():
 
     misfit, gradient = misfit_and_gradient(data, estimate, [plan])
     slope = (defined(estimate + 1e-6 * direction) - defined(estimate - 1e-6 * direction)) / 2e-6
-    np.testing.assert_allclose(data.pairing_cost(1, estimate[:, 4:]), cost(estimate))
+    np.testing.assert_allclose(data.pairing_cost(1, estimate[:, 4:]), cost(estimate), atol=1e-5)  # float32
     assert misfit == pytest.approx(defined(estimate))
     assert 2 * np.vdot(gradient, direction) == pytest.approx(slope)
 
