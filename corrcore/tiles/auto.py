@@ -78,7 +78,8 @@ METHOD = Method(
     options=RunOptions,
     steps=steps,
     rule=r"\min_\pi \sum_{p \sim q} \mathrm{seam}(\pi_p, \pi_q) = <<objective>> \qquad "
-    r"\mathrm{seam}(a, b) \sim \sum \log\big(1 + (\mathrm{edge}_a - \mathrm{edge}_b)^2 / \mathrm{roughness}\big)",
+    r"\mathrm{seam}(a, b) \sim \sum \log\big(1 + (\mathrm{edge}_a - \mathrm{edge}_b)^2"
+    r" / \mathrm{roughness}\big)",
     refusal=refusal,
     finish=finish_smoothly,
 )

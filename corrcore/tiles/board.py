@@ -69,8 +69,8 @@ class Board:
     def local_costs(self, order: Array, positions: Array) -> Array:
         """The cost of each tile at each of these positions, while their neighbours stay as in `order`."""
         beside = self.beside(order)[:, positions]
-        seams = sum(self.towards[(direction + 2) % 4, beside[direction], :-1] for direction in range(4))
-        return self.anchors[positions] + seams
+        seams = (self.towards[(direction + 2) % 4, beside[direction], :-1] for direction in range(4))
+        return sum(seams, self.anchors[positions].astype(float))
 
     @cached_property
     def favourites(self) -> Array:

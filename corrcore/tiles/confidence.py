@@ -11,7 +11,11 @@ from corrcore.tiles.search import Search
 
 SURE = 0.9
 # A rival that costs this much more, per square root of the seams that it changes, is e times less likely.
-TEMPERATURE = 0.3
+TEMPERATURE = 2.5
+# Where fewer seams than this agree, a better arrangement may well have been missed, so the log odds fall
+# by DISTRUST times the shortfall. All three were fitted to shuffles of faces, photos and noise.
+TRUSTED_AGREEMENT, DISTRUST = 0.7, 5.0
+EMPTY_TILE_CONFIDENCE = 0.5  # at most: such a tile can only take the place that is left over
 
 
 def probabilities(search: Search) -> Array:
@@ -26,7 +30,12 @@ def probabilities(search: Search) -> Array:
     rivals = np.concatenate([order[search.rolls], search.tried])
     np.minimum.at(gaps, (np.arange(board.count), rivals), _gaps(board, order, rivals)[:, None])
     weights = np.exp(-gaps.clip(0) / TEMPERATURE)
-    return weights / weights.sum(axis=1, keepdims=True)
+    chances = weights / weights.sum(axis=1, keepdims=True)
+    chosen = np.eye(board.count, dtype=bool)[order]
+    found = chances[chosen][:, None]
+    trusted = found * np.exp(-DISTRUST * max(0, TRUSTED_AGREEMENT - board.agreement(order)))
+    lowered = trusted / (trusted + 1 - found)
+    return np.where(chosen, lowered, chances + (found - lowered).clip(0) / (board.count - 1))
 
 
 def _gaps(board: Board, order: Array, rivals: Array) -> Array:
@@ -64,11 +73,13 @@ def judged(problem: ShuffledTiles, matches: Array, chances: Array) -> dict[str, 
     if len(movable) > 1:
         order = np.searchsorted(movable, matches[movable])
         confidence[movable] = chances[places, order]
+        empty = np.isin(matches, np.intersect1d(problem.empty_tiles, movable))
+        confidence[empty] = confidence[empty].clip(max=EMPTY_TILE_CONFIDENCE)
         others = chances.copy()
         others[places, order] = -1
         runners_up[movable], second_confidence[movable] = movable[others.argmax(axis=1)], others.max(axis=1)
     return {
-        "confidence": confidence,
+        "confidence": confidence.clip(0, 1),
         "runners_up": runners_up,
         "runner_up_confidence": second_confidence,
         "warnings": _verdict(confidence[movable], second_confidence[movable]),

@@ -33,6 +33,7 @@ class ShuffledTiles(Problem):
         self.grid = (height // self.tile, width // self.tile)
         self.count = self.grid[0] * self.grid[1]
         self.movable = _checked_positions(movable, self.grid)
+        self.empty_tiles = np.flatnonzero(cut(np.isnan(self.image), self.tile).all(axis=(1, 2, 3)))
         self.warnings = tuple(self._remarks())
 
     def arguments(self) -> dict[str, Any]:
@@ -61,8 +62,7 @@ class ShuffledTiles(Problem):
         strips = [f"{beside} px at the right"] * bool(beside) + [f"{below} px at the bottom"] * bool(below)
         if strips:
             remarks.append(f"The tiles do not fill the image: {' and '.join(strips)} stay in place.")
-        empty = np.flatnonzero(cut(np.isnan(self.image), self.tile).all(axis=(1, 2, 3)))
-        if len(empty):
+        if len(empty := self.empty_tiles):
             more = f" and {len(empty) - 5} more" if len(empty) > 5 else ""
             remarks.append(
                 f"No pixel is observed in tile {', '.join(map(str, empty[:5]))}{more} (counting from 0), "
