@@ -28,7 +28,13 @@ def as_table(columns: Columns, overrides: Overrides, findings: Findings) -> pd.D
         )
     if dropped := [f"{columns.title(at)} ({role})" for at, role in roles.items() if at != labels]:
         asked = all(role == UNWANTED for at, role in roles.items() if at != labels)
-        (findings.notices.append if asked else findings.doubt)(f"Not used as data: {listed(dropped)}.")
+        (findings.notices.append if asked else findings.doubt)(f"Not used as data: {listed(dropped, 40)}.")
+    if (
+        labels is not None
+        and roles.get(labels) == TEXT
+        and np.isfinite(columns.values[:, labels]).mean() > 0.2
+    ):
+        findings.doubt(f"The row labels come from {columns.title(labels)}, which mixes numbers and words.")
     if suspects:
         looks = listed(f"{columns.title(at)} looks like {role}" for at, role in suspects.items())
         findings.doubt(f"Used as data, although {looks}. If so, drop it or make it the row labels.")

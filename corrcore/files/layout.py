@@ -12,7 +12,9 @@ from corrcore.files.headers import is_header
 from corrcore.files.reading import Findings, Overrides, listed, quoted
 from corrcore.files.survey import Survey
 
-_TOTAL = re.compile(r"(?i)(grand )?(total[es]?|totaal|sum|summe|gesamt|somme|mean|average|合计|合計|итого):?")
+_SUMMARY = re.compile(
+    r"(?i)(grand )?(total[es]?|totaal|sum|summe|gesamt|somme|合计|合計|итого|mean|average|median|sd|std|stdev):?"
+)
 _VALUE_IN_WORDS = re.compile(r"(^|\s)[<>~]?\d")
 _MOST_MARGIN_ROWS = 200
 
@@ -43,6 +45,13 @@ def find_layout(survey: Survey, overrides: Overrides, findings: Findings) -> Lay
         names, above, body = grid.row_text(body[0]), body[0], _without_units(survey, body[1:], findings)
         if grid.lengths[above] == survey.reach - 1 and names[0] and _has_row_names(survey, body):
             names = ["", *names[:-1]]  # R leaves out the name of that column, and its separator too
+            if survey.numeric[0] and survey.values[body[0], 0] > 1:
+                findings.doubt("The header is one name short, so the first column was taken for row labels.")
+    elif top and survey.filled[rows[top - 1]] > 1 and not survey.gap_above(body[0]):
+        findings.doubt(
+            f"Row {grid.rows[rows[top - 1]]} has too few cells to be the header. Check the separator: "
+            "decimal commas in a comma-separated file split each number in two."
+        )
     if not len(body):
         raise InputError("it has a header but no rows of data.")
     body = _without_totals(survey, body, findings)
@@ -110,17 +119,20 @@ def _holds_units(survey: Survey, row: int, below: Array) -> bool:
 
 
 def _without_totals(survey: Survey, body: Array, findings: Findings) -> Array:
-    if len(body) < 3 or not _TOTAL.fullmatch(label := survey.opening(body[-1])):
+    end = len(body)
+    while end > 2 and _SUMMARY.fullmatch(survey.opening(body[end - 1])):
+        end -= 1
+    if end == len(body):
         return body
-    above, last = np.ma.masked_invalid(survey.values[body[:-1]]), survey.values[body[-1]]
-    summaries = np.ma.vstack([above.sum(axis=0), above.mean(axis=0)]).filled(np.nan)
+    above, last = np.ma.masked_invalid(survey.values[body[:end]]), survey.values[body[end:]]
+    expected = np.ma.vstack([above.sum(axis=0), above.mean(axis=0)]).filled(np.nan)
     beyond = last > above.max(axis=0).filled(np.inf)
-    if np.isclose(summaries, last, rtol=0.01).any() or beyond.sum() > np.isfinite(last).sum() / 2:
-        _report(survey, body[-1:], "of totals", findings)
-        return body[:-1]
+    if np.isclose(expected[:, None], last, rtol=0.01).any() or beyond.sum() > np.isfinite(last).sum() / 2:
+        _report(survey, body[end:], "of totals", findings)
+        return body[:end]
     findings.doubt(
-        f"Row {survey.grid.rows[body[-1]]} is called {quoted(label)}, but it does not sum up the rows above, "
-        "so it was kept as data."
+        f"Row {survey.grid.rows[body[end]]} is called {quoted(survey.opening(body[end]))}, but it does not "
+        "sum up the rows above, so it was kept as data."
     )
     return body
 
@@ -162,17 +174,17 @@ def _with_empty_rows(survey: Survey, body: Array, above: int, columns: Array, fi
     empty = np.flatnonzero((survey.filled == 0) & (grid.lengths >= len(columns)))
     inside, after = empty[(empty > above) & (empty < body[-1])], empty[empty > body[-1]]
     labelled = (survey.kinds[body, columns[0]] != BLANK).all() and not survey.numeric[columns[0]]
-    gappy = survey.gappy or len(columns) == 1 or (len(inside) > 0 and grid.stored is None)
+    kept = empty[:0]
     # In a sheet with no other gaps, an empty row is only there for the eye.
-    if not labelled and (gappy or grid.stored is None):
-        kept = np.append(inside, after) if gappy and _end_the_data(survey, body, columns, after) else inside
-        if len(kept):
-            findings.doubt(f"Empty rows were kept as missing values: row {listed(grid.rows[kept])}.")
-        return np.union1d(body, kept) if len(kept) else body
-    if len(inside):
+    if not labelled and (survey.gappy or len(columns) == 1 or (len(inside) and grid.stored is None)):
+        kept = np.append(inside, after) if _end_the_data(survey, body, columns, after) else inside
+    if len(left_out := np.setdiff1d(np.append(inside, after), kept)):
         say = findings.notices.append if labelled else findings.doubt
-        say(f"Empty rows were left out: row {listed(grid.rows[inside])}.")
-    return body
+        say(f"Empty rows were left out: row {listed(grid.rows[left_out])}.")
+    if not len(kept):
+        return body
+    findings.doubt(f"Empty rows were kept as missing values: row {listed(grid.rows[kept])}.")
+    return np.union1d(body, kept)
 
 
 def _end_the_data(survey: Survey, body: Array, columns: Array, empty: Array) -> bool:

@@ -21,7 +21,7 @@ _WORDS = {"true": 1.0, "false": 0.0, "inf": np.inf, "infinity": np.inf, "∞": n
 _PLAIN = r"^[-+]?(\d+M?\d*|M\d+)([eE][-+]?\d+)?$"  # M stands for the decimal mark
 _OTHER_MARK = r"^[-+]?(0?G\d*|\d+G(\d{0,2}|\d{4,}))([eE][-+]?\d+)?$"  # G cannot be grouping thousands here
 _WORTH_A_LOOK = r"(?i)^[^\pL]*\pN[^\pL]*([de][^\pL]+)?$|^[-+−]?(true|false|inf|infinity|∞)$"
-_GROUPED = r"(?:\d*|[1-9]\d{0,2}(?:[G '’]\d{3})+|[1-9]\d?(?:G\d\d)+G\d{3})(?:M\d*)?(?:[de][-+]?\d+)?"
+_GROUPED = r"(?:\d*|[1-9]\d{0,2}(?:[G '’]\d{3})+|[1-9]\d?(?:G\d\d)+G\d{3})(?:M\d*)?(?:(?:e[-+]?|d[-+])\d+)?"
 _SPELLINGS = {
     mark: re.compile(_GROUPED.replace("G", re.escape(group)).replace("M", re.escape(mark)))
     for mark, group in (".,", ",.")

@@ -109,7 +109,8 @@ def _suspicion(name: str, values: Array, *, first: bool) -> str | None:
         return None
     if _counts(values):
         return COUNTER
-    return ID if first and len(values) >= 20 and _all_different(values) else None
+    unlikely_by_chance = len(values) >= 20 or (np.diff(values) > 0).all()
+    return ID if first and unlikely_by_chance and _all_different(values) else None
 
 
 def _all_different(values: Array) -> bool:

@@ -33,7 +33,7 @@ def read(text, **overrides):
         ("a;b\n1.234,5;−2\n1 000;(3)\n", [[1234.5, -2], [1000, -3]]),
         ("a;b\n1.234;0,5\n950;2\n", [[1234, 0.5], [950, 2]]),
         ('a,b\n"1,234.5",$2\n"12,000",50%\n', [[1234.5, 2], [12000, 0.5]]),
-        ("a\tb\n1'234.5\t1D3\n2\t5-\n", [[1234.5, 1000], [2, -5]]),
+        ("a\tb\n1'234.5\t1.0D+03\n2\t5-\n", [[1234.5, 1000], [2, -5]]),
         ("a,b,c,d\n1,2,3,4\nNA,N/A,NaN,null\n?,-,,#N/A\n", [[1, 2, 3, 4], [NAN] * 4, [NAN] * 4]),
         ("  1   2.5\n 10 \t -3\n", [[1, 2.5], [10, -3]]),
         ("sep=;\na;b\n1;2\n", [[1, 2]]),
@@ -43,6 +43,7 @@ def read(text, **overrides):
         ("Rows,2,\nBy,Ann,\n,,\na,b,c\n1,2,3\n4,5,6\n", [[1, 2, 3], [4, 5, 6]]),
         ("# made by us\n# on Monday\n1.5 2\n3 4\n# the end\n", [[1.5, 2], [3, 4]]),
         ("name,x\nAnn,1\nBob,2\nTotal,3\n", [[1], [2]]),
+        ("n,x\nA,1\nB,3\nC,5\nMean,3\nSD,2\n", [[1], [3], [5]]),
         ("a,b\nkg,m\n1,2\n3,4\n", [[1, 2], [3, 4]]),
         ("a,b\n-,-\n1,2\n3,4\n", [[1, 2], [3, 4]]),
         ('"x" "y"\n"1" 0.5 2\n"2" 1.5 4\n', [[0.5, 2], [1.5, 4]]),
@@ -194,6 +195,21 @@ def test_code_pages(name, encoding):
 def test_records_keep_every_column(text, columns, first_row):
     records = records_reading(text.encode()).content
     assert (list(records), records.iloc[0].tolist()) == (columns, first_row)
+
+
+@pytest.mark.parametrize(
+    ("text", "doubt"),
+    [
+        ("a,b\n1,5,2,5\n3,5,4,5\n", "too few cells to be the header"),
+        ("a,b\n7,2,3\n4,5,6\n", "one name short"),
+        ("a,b\n1,x\n2,y\n3,4\n", "mixes numbers and words"),
+        ("101,.5\n205,.1\n317,.3\n411,.1\n502,.3\n", "looks like ids"),
+        ("Results,,\nA,1,2\nB,3,4\n", "holds only “Results”"),
+        ("firm,x\nBP,7\nShell,9\nTotal,5\n", "kept as data"),
+    ],
+)
+def test_odd_tables_are_not_read_in_silence(text, doubt):
+    assert doubt in " ".join(read(text).findings.doubts)
 
 
 def test_records_point_out_two_spellings_of_one_name():

@@ -20,7 +20,7 @@ from corrcore.ui.text import code_span, literal
 from corrcore.ui.uploads.holdings import HeldFile, Slot, holdings
 from corrcore.ui.uploads.preview import show_preview, summary
 
-_SIDEBAR_NOTICE = 160  # characters; the preview has the whole of it
+_SIDEBAR_NOTICE = 110  # characters; the preview has the whole of it
 
 
 class Desk:

@@ -37,7 +37,9 @@ def summary(file: HeldFile) -> str:
 
 def show_preview(file: HeldFile, key: str, *, image: bool) -> None:
     findings = file.findings
-    title = f"How {code_span(file.name)} was read: {'; '.join([summary(file), *_detected(findings)])}"
+    name, facts = code_span(file.name), _detected(findings)
+    opening = f"How {name} was read: {summary(file)}" if file.reading else f"{name} could not be read"
+    title = "; ".join([opening, *facts])
     # Once open for a repair, it stays open while the user works on it.
     with st.expander(title, expanded=bool(file.error or file.overrides), icon=":material/description:"):
         for notice in findings.notices:
