@@ -16,6 +16,7 @@ from corrcore.blocks.problem import BlocksStep, ShuffledBlocks
 QUICK_FIT = 25
 QUICK_ROUNDS = 3
 SPOILT_SHARE = 0.01  # of true pairs, taken to hold a gross error
+BY_ELIMINATION = 0.25  # the most confidence for a row with no values, which merely takes what is left
 DOUBTFUL_SHARE = 0.05  # more matches than this in doubt earn a warning
 
 
@@ -53,6 +54,10 @@ def judgement(matcher: Matcher, matches: Array) -> dict[str, Any]:
             runners_up[place], chances = pairing.runners_up(matches[place])
             runner_up_confidence[place] = trust * chances + guess * (runners_up[place] >= 0)
             evidence[place] = findings.best.evidence
+    empty = [~table.mask.any(axis=1) for table in matcher.tables]
+    for place in matcher.findings:
+        blind = empty[0] | (empty[place][matches[place]] & (matches[place] >= 0))
+        confidence[place, blind] = confidence[place, blind].clip(max=BY_ELIMINATION)
     known = problem.known
     confidence[known >= 0] = (matches == known)[known >= 0]
     return {

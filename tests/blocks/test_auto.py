@@ -114,7 +114,7 @@ def test_every_step_is_an_answer_and_the_clouds_close_in():
         assert np.all(step.confidence[step.matches != truth.matches] < 0.9)
     gaps = [step.objective for step in steps if step.stage.startswith("Turning")]
     assert len(gaps) >= 20
-    assert gaps[-1] < gaps[0] / 5
+    assert steps[-1].objective <= 1.01 * gaps[-1] < gaps[0] / 5
 
 
 def test_the_same_seed_gives_the_same_answer():

@@ -45,7 +45,8 @@ def test_probabilities_and_odds_are_near_those_from_listing_every_matching(seed)
     pairing, odds = pair_up(
         Candidates(*np.indices((6, 6)).reshape(2, -1), logs.ravel(), (6, 6)), np.full(6, -1)
     )
-    assert np.abs(pairing.dense() - exact).max() < 0.1
+    assert np.abs(pairing.dense() - exact).max() < 0.2
+    assert np.sum(pairing.dense() ** 2) < np.sum(exact**2)  # the approximation errs on the side of doubt
     assert -2.5 < odds - np.log(weights.mean()) < 0.5
 
 

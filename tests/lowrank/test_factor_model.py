@@ -27,7 +27,13 @@ def test_the_rank_the_noise_and_the_missing_values_are_found(rank, noise):
     completed = table.centres + table.units * (columns.row_factors @ columns.means.T)
     assert model.firm_rank == rank
     assert np.median(np.sqrt(columns.noise) * table.units) == pytest.approx(noise, rel=0.15)
-    assert np.sqrt(np.mean((completed - 50 - clean)[np.isnan(data)] ** 2)) < 1.3 * noise
+    loadings, missing = np.linalg.svd(clean)[2][:rank].T, np.isnan(data)
+    told = [
+        loadings @ np.linalg.lstsq(loadings[~gaps], row[~gaps])[0]
+        for row, gaps in zip(data, missing, strict=True)
+    ]
+    errors = [np.sqrt(np.mean((guess - clean)[missing] ** 2)) for guess in (completed - 50, told)]
+    assert errors[0] < 1.35 * errors[1]  # least squares that is told the true loadings
 
 
 def test_columns_have_their_own_noise():

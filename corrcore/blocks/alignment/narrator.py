@@ -9,12 +9,12 @@ import numpy as np
 from corrcore.blocks.alignment import answer
 from corrcore.blocks.alignment.matcher import Matcher, Progress
 from corrcore.blocks.alignment.scene import Scene, turning
-from corrcore.blocks.alignment.search import Proposal
 from corrcore.blocks.alignment.views import factor_view
 from corrcore.blocks.confidence import judgement, verdict
 from corrcore.blocks.problem import BlocksStep
 
 STEP_WORK = 100_000  # entries of the input; a smaller problem's steps skip moments that show nothing new
+FIRST_FRAMES, LATER_FRAMES = 24, 4  # in which a cloud turns, on a block's first try and on later ones
 FIRST_GAP = 2.0  # stands for the gap between the clouds until there are clouds
 
 
@@ -22,22 +22,24 @@ class Narrator:
     def __init__(self, matcher: Matcher) -> None:
         self._matcher = matcher
         self._stride = int(np.clip(STEP_WORK // sum(table.mask.size for table in matcher.tables), 1, 8))
-        self._scene: dict[str, Any] = {"objective": FIRST_GAP}
-        self._scenes: dict[int, dict[str, Any]] = {}  # of each block's best alignment
+        self._scene: Scene | None = None
         self._state: object = None
         self._fields: dict[str, Any] = {}
 
     def follow(self, work: Iterator[Progress]) -> Iterator[BlocksStep]:
         for count, (stage, place, proposal) in enumerate(work):
+            changed = self._refresh()
             if proposal:
-                yield from self._turn(stage, place, proposal)
-            elif self._refresh(place) or count % self._stride == 0:
+                frames = LATER_FRAMES if self._matcher.findings[place].tried else FIRST_FRAMES
+                for scene in turning(proposal, place, frames):
+                    self._scene = scene
+                    yield self._step(stage)
+            elif changed or count % self._stride == 0:
                 yield self._step(stage)
 
     def conclusion(self) -> BlocksStep:
         matcher = self._matcher
-        self._refresh(1)
-        self._scene = self._scenes.get(1, self._scene)
+        self._refresh()
         step = self._step("Finished")
         assert step.confidence is not None
         return dataclasses.replace(
@@ -49,21 +51,21 @@ class Narrator:
         )
 
     def _step(self, stage: str) -> BlocksStep:
-        return BlocksStep(stage=stage, **self._fields, **self._scene)
+        shown = self._scene.fields() if self._scene else {"objective": FIRST_GAP}
+        return BlocksStep(stage=stage, **self._fields, **shown)
 
-    def _refresh(self, place: int) -> bool:
-        """Bring the answer up to date, and say whether it has changed."""
+    def _refresh(self) -> bool:
+        """Bring the answer up to date, and say whether there was news."""
         matcher = self._matcher
         state = (len(matcher.alone), [list(findings.tried) for findings in matcher.findings.values()])
         if state == self._state:
             return False
         self._state = state
-        findings = matcher.findings[place]
-        if findings.tried and findings.best is findings.tried[-1]:
-            self._scenes[place] = self._scene
-        if len(matcher.alone) > 1 and "clouds" not in self._scene:
-            self._scene = Scene.of(factor_view(*matcher.alone[:2]), 1).fields()
         matches = answer.best_matches(matcher)
+        if self._scene is None and len(matcher.alone) > 1:
+            self._scene = Scene.of(factor_view(*matcher.alone[:2]), 1)
+        if self._scene and self._scene.place in matcher.related:
+            self._scene = self._scene.fitted_to(matches[self._scene.place])
         fields = judgement(matcher, matches)
         examined = [place for place, findings in matcher.findings.items() if findings.tried]
         self._fields = {
@@ -78,13 +80,6 @@ class Narrator:
         if matcher.alone:
             self._fields["values"]["rank"] = max(group.model.rank for group in matcher.alone)
         return True
-
-    def _turn(self, stage: str, place: int, proposal: Proposal) -> Iterator[BlocksStep]:
-        self._refresh(place)
-        first_try = not self._matcher.findings[place].tried
-        for scene in turning(proposal, place, 24 if first_try else 4):
-            self._scene = scene.fields()
-            yield self._step(stage)
 
     def _explanation(self) -> str:
         matcher = self._matcher

@@ -9,7 +9,7 @@ from corrcore.arrays import Array
 
 BATCH = 150_000  # kernel entries at a time, which stay in the processor's cache
 KEENNESS = 10.0  # how much likelier a point is to have a partner than not
-MOMENTUM = 0.6
+MOMENTUM = 0.45  # from a half on, a rotation that is nearly right would overshoot for ever
 
 
 class Rotations(NamedTuple):
@@ -68,13 +68,15 @@ def _sift_batch(points: Array, targets: Array, turns: Array, sharpnesses: Array)
 
 def _anneal_batch(points: Array, targets: Array, turns: Array, sharpnesses: Array) -> Rotations:
     v = np.ones((len(turns), len(targets), 1), np.float32)
-    for sharpness in sharpnesses:
+    for sharpness, momentum in zip(
+        sharpnesses, np.linspace(MOMENTUM, 0, len(sharpnesses), dtype=np.float32), strict=True
+    ):
         kernel = _kernel(points @ turns, targets, sharpness)
         u, v = _balance(kernel, v, 2)
         pulled = (points * u).transpose(0, 2, 1) @ (kernel @ (targets * v))
         # Most of the pull only confirms the present rotation; without some of that, steps are longer.
         inertia = np.linalg.svd(pulled, compute_uv=False)[:, -1, None, None]
-        turns = nearest_rotation(pulled - MOMENTUM * inertia * turns)
+        turns = nearest_rotation(pulled - momentum * inertia * turns)
     return Rotations(turns, (u - np.log(u)).sum(axis=(1, 2)) + (v - np.log(v)).sum(axis=(1, 2)))
 
 

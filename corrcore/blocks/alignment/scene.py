@@ -8,10 +8,9 @@ from scipy.linalg import schur
 from scipy.spatial.distance import cdist
 
 from corrcore.arrays import Array
+from corrcore.blocks.alignment.rotations import nearest_rotation
 from corrcore.blocks.alignment.search import Proposal
 from corrcore.blocks.alignment.views import View
-
-TURNING_FRAMES = 24
 
 
 class Scene(NamedTuple):
@@ -32,12 +31,19 @@ class Scene(NamedTuple):
         distances = cdist(*sorted(self.points, key=len))
         return float(distances.min(axis=1).mean())
 
+    def fitted_to(self, matches: Array) -> "Scene":
+        """With the second cloud turned to lie as near as it can to its partners."""
+        own, others = np.nonzero(matches[self.rows[0], None] == self.rows[1])
+        first, second = self.points
+        turn = nearest_rotation(second[others].T @ first[own] + 1e-6 * np.eye(first.shape[1]))
+        return self._replace(points=(first, second @ turn))
+
     def fields(self) -> dict[str, Any]:
         clouds = tuple(points[:, :2].astype(np.float32) for points in self.points)
         return {"objective": self.gap, "clouds": clouds, "cloud_rows": self.rows, "cloud_block": self.place}
 
 
-def turning(proposal: Proposal, place: int, frames: int = TURNING_FRAMES) -> Iterator[Scene]:
+def turning(proposal: Proposal, place: int, frames: int) -> Iterator[Scene]:
     """The second cloud on the shortest way from where it was fitted to where the proposal puts it."""
     scene = Scene.of(proposal.view, place)
     size = scene.points[0].shape[1]
