@@ -16,7 +16,7 @@ from corrcore.tiles.preparing import greyed, region, shuffled
 # Each portrait's file, and the squares (left, top, side) of its face and of the whole picture.
 PORTRAITS = {
     "astronaut": ("astronaut.jpg", {"face": (150, 50, 150), "whole": (0, 0, 512)}),
-    "hopper": ("grace_hopper.jpg", {"face": (160, 135, 205), "whole": (0, 0, 512)}),
+    "hopper": ("grace_hopper.jpg", {"face": (130, 60, 290), "whole": (0, 0, 512)}),
 }
 
 
@@ -24,7 +24,7 @@ PORTRAITS = {
 class PuzzleSettings(Options):
     tile: int = option(30, "its side in pixels", low=4, high=120)
     shuffled: float = option(0.25, "the share of tiles", low=0, high=1)
-    region: str = option("centre", "where those tiles lie", choices=("centre", "upper-left", "scattered"))
+    region: str = option("upper-left", "where those tiles lie", choices=("upper-left", "centre", "scattered"))
     missing: float = option(0.3, "the share of pixels", low=0, high=0.95)
     size: int = option(180, "the image's side in pixels", low=120, high=512)
     noise: float = option(0.0, "its standard deviation", low=0, high=0.5, advanced=True)
@@ -111,20 +111,25 @@ EXAMPLES = (
         pattern,
     ),
 )
+_A_THIRD = {"region": "scattered", "shuffled": 0.33, "data_seed": 6}
 PRESETS = (
     Preset(
         "face-returns",
         "M3O brings a face back",
-        "The tiles that stayed fix a low-rank model, and the others settle into it as ε falls; other faces may keep a few wrong.",
+        "The tiles that stayed shape a low-rank model, and the rest settle into it as ε falls. "
+        "This shuffle succeeds; others may not.",
         "hopper",
         "m3o",
+        _A_THIRD,
+        {"lam": 0.1},
     ),
     Preset(
         "stuck",
         "Alternating gets stuck",
-        "A hard matching fits the model to the shuffled tiles, which then have no reason to move.",
+        "A hard matching fits the model to the shuffled tiles, which then have little reason to move.",
         "hopper",
         "alternating",
+        _A_THIRD,
     ),
     Preset(
         "too-cold",
@@ -132,7 +137,8 @@ PRESETS = (
         "With no soft phase M3O commits to its first guess, as alternating does.",
         "hopper",
         "m3o",
-        options={"epsilon": 0.002},
+        _A_THIRD,
+        {"lam": 0.1, "epsilon": 0.002},
     ),
     Preset(
         "no-anchor",
@@ -153,7 +159,7 @@ PRESETS = (
     Preset(
         "jigsaw",
         "Auto on 144 tiles",
-        "The whole portrait as a jigsaw; only its plain dark tiles leave any doubt.",
+        "The whole portrait as a jigsaw, laid from its surest seams outwards.",
         "astronaut",
         "auto",
         {"shuffled": 1.0, "crop": "whole", "size": 360},
@@ -161,9 +167,9 @@ PRESETS = (
     Preset(
         "hopeless",
         "Too little to go on",
-        "Tiny noisy tiles with most pixels gone have no telling seams, and auto says so.",
+        "Small noisy tiles with most pixels gone have no telling seams, and auto says so.",
         "astronaut",
         "auto",
-        {"shuffled": 1.0, "tile": 12, "missing": 0.8, "noise": 0.2},
+        {"shuffled": 1.0, "size": 120, "tile": 12, "missing": 0.8, "noise": 0.2},
     ),
 )

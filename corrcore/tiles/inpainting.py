@@ -10,8 +10,10 @@ TENSION = 0.15  # a little pull towards flatness stops the surface from overshoo
 def inpainted(images: Array, iterations: int = 30) -> Array:
     """Minimise ‖Δx‖² + τ‖∇x‖² over the NaN pixels, by conjugate gradients from a coarse fill.
 
-    The last three axes are height, width and channel; any before them list separate images.
+    It takes a grey image, or any stack of images whose last three axes are height, width and channel.
     """
+    if images.ndim == 2:
+        return inpainted(images[..., None], iterations)[..., 0]
     planes = np.ascontiguousarray(np.moveaxis(images, -1, -3), dtype=np.float32)
     missing = np.isnan(planes)
     if not missing.any():

@@ -77,7 +77,8 @@ def already_shuffled(
     if mask is not None:
         if mask.shape[:2] != gone.shape:
             raise InputError(
-                f"The mask is {mask.shape[1]}×{len(mask)} pixels, but the image is {gone.shape[1]}×{len(gone)}."
+                f"The mask is {mask.shape[1]}×{len(mask)} pixels, "
+                f"but the image is {gone.shape[1]}×{len(gone)}."
             )
         gone |= greyed(mask) > 0.5
     if gone.any():

@@ -41,9 +41,8 @@ def measure_seams(problem: ShuffledTiles) -> Iterator[Board | None]:
     for direction, offset in ((RIGHT, (0, 1)), (BELOW, (1, 0))):
         turned = tiles if direction == RIGHT else tiles.swapaxes(2, 3)
         # The movable positions that come after, or before, something that stays put.
-        led, followed = (
-            np.flatnonzero(stays[tuple((cells + 1 + sign * np.array(offset)).T)]) for sign in (-1, 1)
-        )
+        led = np.flatnonzero(stays[tuple((cells + 1 - offset).T)])
+        followed = np.flatnonzero(stays[tuple((cells + 1 + offset).T)])
         ends = _edges(turned[:, :, :, ::-1], np.concatenate([cells, cells[led] - offset]))
         starts = _edges(turned, np.concatenate([cells, cells[followed] + offset]))
         costs = np.empty((len(ends.expected), len(starts.expected)), np.float32)

@@ -78,9 +78,9 @@ def test_held_out_pixels_prefer_the_better_method():
     assert 0 < held_out.error(good) < held_out.error(poor) < 0.2
 
 
-@pytest.mark.parametrize("shape", [(50, 70), (450, 230, 3)])
+@pytest.mark.parametrize("shape", [(50, 70), (420, 90, 3)])
 def test_figures_are_valid_and_mark_the_wrong_tiles(shape):
-    problem, truth = preparing.shuffled(np.random.default_rng(0).random(shape), shape[0] // 3, missing=0.2)
+    problem, truth = preparing.shuffled(np.random.default_rng(0).random(shape), shape[1] // 2, missing=0.2)
     result = cc.solve(problem, "m3o", max_iterations=3, truth=truth)
     for panel, run, known in itertools.product(figures.PANELS, (result, result.at_frame(1)), (truth, None)):
         Figure(panel.draw(run, known).to_dict())

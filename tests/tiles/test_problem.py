@@ -8,6 +8,7 @@ import pytest
 import corrcore as cc
 from corrcore.tiles import preparing
 from corrcore.tiles.examples import portrait_image
+from corrcore.tiles.report import downloads
 
 IMAGE = np.arange(35).reshape(5, 7) / 35
 
@@ -93,8 +94,6 @@ def test_the_tile_size_is_guessed(name, tile, share):
 
 
 def test_the_downloaded_png_is_the_estimate():
-    from corrcore.tiles.report import downloads
-
     result = cc.solve(cc.example("tiles", "hopper", size=120).problem)
     image = cc.read_image(io.BytesIO(downloads(result)[0].content()))
     assert np.abs(image - result.estimate).max() <= 0.51 / 255
