@@ -13,7 +13,8 @@ from corrcore.files.reading import Findings, Overrides, listed, quoted
 from corrcore.files.survey import Survey
 
 _SUMMARY = re.compile(
-    r"(?i)(grand )?(total[es]?|totaal|sum|summe|gesamt|somme|合计|合計|итого|mean|average|median|sd|std|stdev):?"
+    r"(?i)(grand )?(total[es]?|totaal|sum|summe|gesamt|somme|合计|合計|итого"
+    r"|mean|average|median|sd|std|stdev):?"
 )
 _VALUE_IN_WORDS = re.compile(r"(^|\s)[<>~]?\d")
 _MOST_MARGIN_ROWS = 200
