@@ -19,7 +19,7 @@ ROOT = Path(__file__).parents[1]
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 STREAMLIT_RUN = (sys.executable, "-m", "streamlit", "run", "--server.headless", "true")
 CHECKOUT = (*STREAMLIT_RUN, str(ROOT / "app.py"), "--server.port")
-PATIENCE_SECONDS = 40
+PATIENCE_SECONDS = 90
 
 _QUIET = ("gpu", "quic", "background-networking", "component-update", "sync")
 

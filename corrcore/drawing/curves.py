@@ -33,11 +33,13 @@ def curves(run: Snapshot[Any, Any], columns: Mapping[str, str], title: str, *, l
         curve(run.history, name, columns[name]) | {"line": {"width": 3, "dash": DASHES[place % len(DASHES)]}}
         for place, name in enumerate(present)
     ]
-    log = log and all((trace["y"] > 0).all() for trace in traces)
+    values = np.concatenate([trace["y"] for trace in traces])
+    log = bool(log and len(values) and values.min() > 0)
+    decades_only = {"dtick": 1} if log and 30 < values.max() / values.min() < 1e6 else {}
     return figure(
         traces,
         xaxis=axis("Step", rangemode="tozero"),
-        yaxis=axis(title, log=log),
+        yaxis=axis(title, log=log) | decades_only,
         showlegend=len(columns) > 1,
         **change_marks(run),
     )

@@ -100,13 +100,12 @@ def choose_problem_and_data(page: str) -> Workspace:
 
 
 def _choose_source(space: Workspace, sources: list[str]) -> None:
-    store = partial(setattr, space, "source")
     bound(
         st.segmented_control,
         "Data",
         f"{space.family.name}.source",
         space.source,
-        store,
+        space.choose_source,
         options=sources,
         required=True,
         width="stretch",

@@ -79,6 +79,12 @@ class Workspace:
             self.case, self._origin = case, (None, {})
             self.case_number += 1
 
+    def choose_source(self, source: str) -> None:
+        # The opening preset suits its own example. Own data gets auto, unless the visitor has a preference.
+        if source == UPLOAD and self.preset() is self.family.presets[0] and not self.own_data:
+            self.choose_method("auto")
+        self.source = source
+
     def use_own(self, case: Case | None) -> None:
         self.own_data[self.source] = case
         self.use(case)

@@ -11,7 +11,7 @@ from benchmarks.browsing import serving
 from corrcore.locations import DATA
 
 # ε falls so slowly that the run outlasts any test.
-ENDLESS = "matrices?method=m3o&epsilon_decay=0.999&patience=500&max_iterations=1000000000"
+ENDLESS = "matrices?method=m3o&epsilon=0.1&epsilon_decay=0.999&patience=500&max_iterations=1000000000"
 
 
 def test_a_deep_link_opens_on_a_cold_server_that_listens_on_loopback_only(browser, visit):
@@ -31,7 +31,7 @@ def test_two_uploaded_tables_give_the_right_matching(visit, tmp_path):
     for place, file in enumerate(files):
         table = problem.table(place).add_prefix(f"{file.stem}_")
         table.set_axis([f"{file.stem}-{row}x" for row in range(100)]).rename_axis("name").to_csv(file)
-    tab = visit("matrices?method=auto")
+    tab = visit("matrices")
     tab.click_text("Upload")
     tab.upload(*files)
     expect(tab.page.get_by_text("Block 1: b.csv")).to_be_attached()
@@ -54,6 +54,7 @@ def test_an_uploaded_photo_changes_mid_run(visit, tmp_path):
     tab = visit("faces")
     tab.click_text("Upload")
     tab.upload(tmp_path / "me.jpg")
+    tab.choose("Method", "m3o")
     tab.choose("Speed", "Slow motion")
     tab.press("Run")
     expect(tab.status).to_contain_text("Running")
@@ -70,28 +71,28 @@ def test_pause_step_change_resume_stop_and_scrub(visit):
     tab = visit(ENDLESS)
     tab.press("Run")
     expect(tab.status).to_contain_text(re.compile(r"Running at step \d\d"))
-    tab.plot("objective", "plot.dataset.mark = 'same'")
+    tab.plot("progress", "plot.dataset.mark = 'same'")
     tab.press("Pause")
     expect(tab.status).to_contain_text("Paused")
     paused_at = tab.step_shown()
     tab.press("Step")
     expect(tab.status).to_contain_text(f"Paused at step {paused_at + 1:,}")
 
-    area = tab.page.locator("[data-panel=objective] .nsewdrag").bounding_box()
+    area = tab.page.locator("[data-panel=progress] .nsewdrag").bounding_box()
     tab.page.mouse.move(area["x"] + 10, area["y"] + 10)
     tab.page.mouse.down()
     tab.page.mouse.move(area["x"] + 80, area["y"] + 60, steps=4)
     tab.page.mouse.up()
     tab.page.wait_for_function(
-        "!document.querySelector('[data-panel=objective] .board-plot').layout.xaxis.autorange"
+        "!document.querySelector('[data-panel=progress] .board-plot').layout.xaxis.autorange"
     )
-    zoom = tab.plot("objective", "plot.layout.xaxis.range")
+    zoom = tab.plot("progress", "plot.layout.xaxis.range")
 
     tab.nudge("ε, how soft", "ArrowLeft")
     tab.press("Run")
-    expect(tab.page.locator("[data-panel=objective]")).to_contain_text("ε = 0.07")
-    assert tab.plot("objective", "plot.layout.shapes[0].x0") == paused_at + 1
-    assert tab.plot("objective", "[plot.dataset.mark, plot.layout.xaxis.range]") == ["same", zoom]
+    expect(tab.page.locator("[data-panel=progress]")).to_contain_text("ε = 0.07")
+    assert tab.plot("progress", "plot.layout.shapes[0].x0") == paused_at + 1
+    assert tab.plot("progress", "[plot.dataset.mark, plot.layout.xaxis.range]") == ["same", zoom]
     tab.press("Stop")
     assert "was stopped" in tab.wait_for_outcome()
     expect(tab.page).to_have_url(re.compile(f"changes={paused_at + 1}(:|%3A)epsilon"))

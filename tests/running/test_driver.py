@@ -71,7 +71,7 @@ def test_a_cancelled_run_returns_its_answer_so_far():
 
 
 def test_a_mid_run_change_takes_effect_and_can_be_repeated():
-    run = cc.iterate(PROBLEM, "m3o", max_iterations=10)
+    run = cc.iterate(PROBLEM, "m3o", epsilon=0.1, max_iterations=10)
     for step in run:
         if step.iteration == 4:
             run.change(epsilon=0.02)
