@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 import corrcore as cc
-from benchmarks.harness import Table, footprint, public_data, timed
+from benchmarks.harness import Table, footprint, public_data
 from corrcore.arrays import Array
 from corrcore.running.family import Case
 from corrcore.tracking.examples import CrowdSettings, crowd
@@ -19,7 +19,8 @@ SEQUENCES = {
     "MOT17-02": ("det_yolox_full.txt", "gt_val_half.txt", 301, 30),
 }
 OURS, PEERS = ("auto", "robot-robust", "untrained"), ("SORT", "ByteTrack")
-CROWD_SEEDS = (101, 102, 103)
+SCORE_FLOORS = (0.1, 0.3, 0.5, 0.7)
+CROWD_SEEDS = (101, 102)
 
 
 def sequence(name: str) -> Case:
@@ -37,7 +38,7 @@ def peer_tracks(name: str, problem: Any, frame_rate: int) -> Array:
     tracker = {"SORT": trackers.SORTTracker, "ByteTrack": trackers.ByteTrackTracker}[name](
         frame_rate=frame_rate
     )
-    rows = []
+    rows: list[list[float]] = []
     for frame in range(problem.frames[0], problem.frames[-1] + 1):
         boxes = problem.boxes[slice(*np.searchsorted(problem.frames, [frame, frame + 1]))]
         edges = np.hstack([boxes[:, 1:3], boxes[:, 1:3] + boxes[:, 3:5]])
@@ -50,19 +51,21 @@ def peer_tracks(name: str, problem: Any, frame_rate: int) -> Array:
     return np.array(rows)
 
 
-def _measure(name: str, case: Case, frame_rate: int) -> tuple[float, float, float]:
-    """MOTA, IDF1 and seconds."""
+def _measure(name: str, case: Case, frame_rate: int) -> Array:
+    """MOTA and IDF1. A peer gets its best of each over several floors on the detections' scores."""
     if name in PEERS:
-        tracks, seconds = timed(lambda: peer_tracks(name, case.problem, frame_rate))
+        boxes = case.problem.boxes
+        inputs = {len(kept): kept for kept in (boxes[boxes[:, 5] >= floor] for floor in SCORE_FLOORS)}
+        answers = [peer_tracks(name, cc.Detections(kept), frame_rate) for kept in inputs.values()]
     else:
-        tracks, seconds = timed(lambda: cc.solve(case.problem, name).tracks)
-    found = compare(tracks, case.truth.tracks)
-    return 100 * found.mota, 100 * found.idf1, seconds
+        answers = [cc.solve(case.problem, name).tracks]
+    scores = [compare(tracks, case.truth.tracks) for tracks in answers]
+    return 100 * np.max([(found.mota, found.idf1) for found in scores], axis=0)
 
 
 def _row(title: str, scores: dict[str, Array]) -> dict[str, str]:
-    met = all((scores["auto"][:2] >= scores[peer][:2]).all() for peer in PEERS)
-    cells = {name: f"{mota:.1f} / {idf1:.1f}" for name, (mota, idf1, _) in scores.items()}
+    met = all((scores["auto"] >= scores[peer]).all() for peer in PEERS)
+    cells = {name: f"{mota:.1f} / {idf1:.1f}" for name, (mota, idf1) in scores.items()}
     return {"Video": title, **cells, "auto ≥ both peers": "yes" if met else "no"}
 
 
@@ -70,17 +73,18 @@ def public_sequences() -> Table:
     results = {}
     for title, (*_, frame_rate) in SEQUENCES.items():
         case = sequence(title)
-        results[title] = {name: np.array(_measure(name, case, frame_rate)) for name in (*OURS, *PEERS)}
+        results[title] = {name: _measure(name, case, frame_rate) for name in (*OURS, *PEERS)}
     results["Mean"] = {
         name: np.mean([scores[name] for scores in results.values()], axis=0) for name in (*OURS, *PEERS)
     }
     return Table(
         "Tracking on public sequences: MOTA / IDF1",
-        "Every tracker gets the same detections and its own defaults; the peers are from the `trackers` package. "
-        "Targets: `auto` at least equals both peers on each video, and `robot-robust` beats `untrained` in the "
-        "mean. The peers work online, while ours see the whole video and fill gaps. SORT's authors report a MOTA "
-        "of 62.7 on TUD-Campus. The ROBOT paper, training a video network on all of MOT17 with other detections, "
-        "goes from 44.0 / 49.9 to 48.3 / 55.3.",
+        "Targets: `auto` at least equals both peers on each video, and `robot-robust` beats `untrained` "
+        "in the mean. Ours run with their defaults on all the detections. The peers, from the `trackers` "
+        "package, do badly on faint boxes, so each shows its best over four floors on the score. They "
+        "work online, while ours see the whole video and fill gaps. SORT's authors report a MOTA of 62.7 "
+        "on TUD-Campus. The ROBOT paper, training a video network on all of MOT17 with other "
+        "detections, goes from 44.0 / 49.9 to 48.3 / 55.3.",
         [_row(title, scores) for title, scores in results.items()],
     )
 

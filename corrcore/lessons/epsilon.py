@@ -43,8 +43,9 @@ def compute(controls: Controls) -> Exhibit:
             "The same plan as a matrix": _matrix(plan),
             "What moving A does": _response(controls, plan[0, 1]),
         },
-        f"At ε = {controls.epsilon:.3g}, {plan[best].mean():.0%} of the weight lies on the cheapest one-to-one "
-        f"matching, and the plan costs {np.vdot(plan, cost):.2f} against that matching's {cost[best].sum():.2f}.",
+        f"At ε = {controls.epsilon:.3g}, {plan[best].mean():.0%} of the weight lies on the cheapest "
+        f"one-to-one matching. The plan costs {np.vdot(plan, cost):.2f}, against that matching's "
+        f"{cost[best].sum():.2f}.",
     )
 
 
@@ -127,6 +128,6 @@ LESSON = Lesson(
     "Why would anybody want less than the cheapest matching?",
     controls=Controls,
     compute=compute,
-    takeaway="The cheapest matching jumps when a point moves, so it gives an optimiser no warning. A larger ε "
-    "turns the jump into a slope but blurs the answer. Hence solvers start soft and let ε fall.",
+    takeaway="The cheapest matching jumps when a point moves, so it gives an optimiser no warning. "
+    "A larger ε turns the jump into a slope but blurs the answer. Hence solvers start soft and let ε fall.",
 )

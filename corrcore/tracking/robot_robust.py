@@ -8,7 +8,8 @@ from numpy.random import Generator
 
 from corrcore.arrays import Array
 from corrcore.running.family import Method
-from corrcore.running.options import iteration_limit, option
+from corrcore.running.options import option
+from corrcore.running.schedule import Plateau
 from corrcore.tracking.boxes import cost_gradient, pairing_cost
 from corrcore.tracking.linear_motion import WEIGHT_NAMES, LinearMotion
 from corrcore.tracking.problem import Detections, TrackingStep
@@ -21,7 +22,9 @@ from corrcore.transport.relaxed import RelaxedTransport, relaxed_sinkhorn
 MOST_PAIRS, TRAINING_BOXES = 30, 1000
 MOST_BOXES_PER_FRAME = 500
 FRAMES_PER_RETRACKING = 60  # a longer video is tracked afresh less often
-SETTLED = 4e-3  # training ends when no weight moves further than this
+SETTLED = 4e-3  # training ends when no weight moves further than this,
+LEAST_GAIN, PATIENCE = 1e-5, 15  # or when the objective has not fallen by this much for so many steps
+ROUNDING = 1e-10  # a smaller gradient has no sign
 
 
 @dataclass
@@ -35,7 +38,6 @@ class RobotOptions(TrackerOptions):
         0.05, "the longest step of a weight", symbol="η", low=0.005, high=1, log=True, live=True
     )
     lookahead: int = option(3, "the most frames to predict ahead", low=1, high=20, advanced=True)
-    max_iterations: int = iteration_limit(1000)
 
 
 @dataclass(eq=False)
@@ -59,17 +61,21 @@ def steps(problem: Detections, options: RobotOptions, rng: Generator) -> Iterato
     lengths = np.full(len(WEIGHT_NAMES), options.learning_rate)
     interval = min(1 + len(problem.frame_numbers) // FRAMES_PER_RETRACKING, 10)
     miss, taken, settled = step.objective, 0, False
+    plateau, setting = Plateau(LEAST_GAIN), options.values()
     while True:
+        if setting != options.values():
+            plateau, setting = Plateau(LEAST_GAIN), options.values()
         objective, gradient = training_loss(motion, weights, pairs, options)
         values = dict(zip(WEIGHT_NAMES, weights.tolist(), strict=True)) | {"miss": miss}
         step = replace(step, objective=objective, values=values, stage="Training", converged=settled)
         yield step
 
         # IoU has corners, so each weight follows its gradient's sign, by a step that halves when it turns.
-        steady, signs = np.sign(gradient) * signs > 0, np.sign(gradient)
+        earlier, signs = signs, np.sign(gradient) * (np.abs(gradient) > ROUNDING)
+        steady = earlier * signs > 0
         lengths = np.minimum(lengths * np.where(steady | (taken == 0), 1.2, 0.5), options.learning_rate)
         weights, taken = weights - lengths * signs, taken + 1
-        settled = bool(lengths.max() < SETTLED)
+        settled = bool(lengths.max() < SETTLED) or plateau.reached(1 + objective, PATIENCE)
         if settled or taken % interval == 0:
             motion = LinearMotion(problem, weights)
             for chains in follow(problem, motion, options.longest_gap):
@@ -133,7 +139,8 @@ METHOD = Method(
     options=RobotOptions,
     steps=steps,
     rule=r"S \gets \mathrm{Sinkhorn}\big(C(w),\ \varepsilon{=}<<epsilon>>,\ \rho_1{=}<<rho_rows>>,\ "
-    r"\rho_2{=}<<rho_columns>>\big) \qquad w \gets w - \eta\,\mathrm{sign}\,\nabla_w \langle C(w), S(w)\rangle,"
+    r"\rho_2{=}<<rho_columns>>\big) \qquad "
+    r"w \gets w - \eta\,\mathrm{sign}\,\nabla_w \langle C(w), S(w)\rangle,"
     r"\ \ \eta \le <<learning_rate>>",
     refusal=refusal,
 )

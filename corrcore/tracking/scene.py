@@ -11,7 +11,8 @@ from corrcore.tracking.problem import Detections
 
 TRAIL = np.array([0, 4, 9, 16])  # how many frames back each point of a trail lies
 MOST_BOXES = 200  # in one picture
-FILM_BYTES, BYTES_PER_BOX, BYTES_PER_VIEW = 380_000, 100, 900
+FILM_BYTES, BYTES_PER_BOX, BYTES_PER_VIEW = 380_000, 85, 750
+SPACING = 0.02  # between two views
 MOST_SKIP = 3  # a long video skips frames, but not so many that the eye loses people
 
 Views = dict[str, Array | None]  # by title: a table of tracks, or None for the bare detections
@@ -92,7 +93,8 @@ def _layout(problem: Detections, titles: list[str]) -> dict[str, Any]:
     layout: dict[str, Any] = {"showlegend": False, "hovermode": False, "annotations": []}
     for place, title in enumerate(titles):
         suffix = str(place + 1) if place else ""
-        domain = [(place + 0.04 * (place > 0)) / len(titles), (place + 1) / len(titles)]
+        left_edge = place * (1 + SPACING) / len(titles)
+        domain = [left_edge, min(1, left_edge + (1 + SPACING) / len(titles) - SPACING)]
         framed = {
             "showgrid": False,
             "showline": True,

@@ -32,7 +32,11 @@ def checked_cost(cost: Any, epsilon: float | None) -> tuple[Array, float, float]
 
 
 def checked_number(value: Any, name: str, *, allow_zero: bool = False) -> float:
-    if not isinstance(value, Real) or not 0 <= float(value) < math.inf or (value == 0 and not allow_zero):
+    if (
+        not isinstance(value, (float, int, Real))
+        or not 0 <= float(value) < math.inf
+        or (value == 0 and not allow_zero)
+    ):
         wanted = "zero or a positive number" if allow_zero else "a positive number"
         raise InputError(f"{name} must be {wanted}, not {value!r}.")
     return float(value)

@@ -1,5 +1,7 @@
 """Linear systems in the dual's Hessian, which both Newton's method and the hypergradient need."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.linalg.blas import dsyrk
 from scipy.linalg.lapack import dposv
@@ -7,6 +9,7 @@ from scipy.linalg.lapack import dposv
 from corrcore.arrays import Array
 from corrcore.transport.slack import Slack
 
+SMALLEST_ITERATIVE = 200
 SMALLEST_RIDGE = 1e-12  # a plan close to a permutation makes the Hessian singular to rounding
 
 
@@ -16,14 +19,16 @@ def solve_curvature(
     for_columns: Array,
     slacks: tuple[Slack, Slack] | None = None,
     ridge: float = 0.0,
+    tolerance: float = 0.0,
 ) -> tuple[Array, Array]:
     """Solve [diag(P1) P; Pᵀ diag(Pᵀ1)] [x; y] = [for_rows; for_columns], plus the slacks' curvature.
 
     The longer side is eliminated, so the memory is O(nm). The system is singular along (1, −1),
-    which changes no x ⊕ y.
+    which changes no x ⊕ y. Given a `tolerance` for the mean residual, a large system is first tried
+    by conjugate gradients.
     """
     if plan.shape[0] < plan.shape[1]:
-        y, x = solve_curvature(plan.T, for_columns, for_rows, slacks and slacks[::-1], ridge)
+        y, x = solve_curvature(plan.T, for_columns, for_rows, slacks and slacks[::-1], ridge, tolerance)
         return x, y
     row_sums, column_sums = plan.sum(axis=1), plan.sum(axis=0)
     ridge = max(ridge, SMALLEST_RIDGE * float(row_sums.mean()))
@@ -39,9 +44,18 @@ def solve_curvature(
     def through_rows(vector: Array) -> Array:
         return vector / row_diagonal + lift @ (vector @ lift)
 
-    factor = np.vstack([plan / np.sqrt(row_diagonal)[:, None], lift.T @ plan, column_bend.T])
-    wanted = for_columns - through_rows(for_rows) @ plan
-    y = _solve_directly(column_diagonal, factor, wanted)
+    def schur_product(y: Array) -> Array:
+        return column_diagonal * y - column_bend @ (y @ column_bend) - through_rows(plan @ y) @ plan
+
+    wanted, y = for_columns - through_rows(for_rows) @ plan, None
+    if tolerance and len(wanted) >= SMALLEST_ITERATIVE:
+        pivots = column_diagonal - np.einsum("ij,ij,i->j", plan, plan, 1 / row_diagonal)
+        y = _solve_iteratively(schur_product, np.maximum(pivots, 1e-3 * column_diagonal), wanted, tolerance)
+    if y is None:
+        factor = plan / np.sqrt(row_diagonal)[:, None]
+        if slacks:
+            factor = np.vstack([factor, lift.T @ plan, column_bend.T])
+        y = _solve_directly(column_diagonal, factor, wanted)
     return through_rows(for_rows - plan @ y), y
 
 
@@ -50,6 +64,27 @@ def _block(sums: Array, slack: Slack | None) -> tuple[Array, Array]:
     if slack is None:
         return sums, np.empty((len(sums), 0))
     return sums + slack.stiffness, np.sqrt(slack.stiffness) * slack.free_directions
+
+
+def _solve_iteratively(
+    product: Callable[[Array], Array], diagonal: Array, wanted: Array, tolerance: float
+) -> Array | None:
+    """Conjugate gradients, given up once they have cost about as much as the direct method would."""
+    solution, residual, direction, earlier = np.zeros_like(wanted), wanted, np.zeros_like(wanted), 1.0
+    for _ in range(len(wanted) // 8):
+        if np.abs(residual).mean() <= tolerance:
+            return solution
+        size = residual @ (residual / diagonal)
+        direction = residual / diagonal + size / earlier * direction
+        pushed = product(direction)
+        if (bend := direction @ pushed) <= 0:
+            break
+        solution, residual, earlier = (
+            solution + size / bend * direction,
+            residual - size / bend * pushed,
+            size,
+        )
+    return None
 
 
 def _solve_directly(diagonal: Array, factor: Array, wanted: Array) -> Array:

@@ -10,6 +10,8 @@ from corrcore.transport.newton import slacks_of
 from corrcore.transport.relaxed import RelaxedTransport
 from corrcore.transport.sinkhorn import Transport
 
+FINEST_ERROR, COARSEST_ERROR = 1e-9, 1e-3  # the gradient is made as accurate as the plan, within these
+
 
 class Hypergradient(NamedTuple):
     value: float  # F
@@ -25,10 +27,12 @@ def hypergradient(cost: Array, transport: Transport) -> Hypergradient:
     plan, epsilon = transport.plan, transport.epsilon
     radii = transport.radii if isinstance(transport, RelaxedTransport) else None
     slacks = slacks_of(transport.row_potential, transport.column_potential, epsilon, radii)
-    paid = cost * plan
-    a, b = solve_curvature(plan, paid.sum(axis=1), paid.sum(axis=0), slacks)
+    by_row, by_column = np.einsum("ij,ij->i", cost, plan), np.einsum("ij,ij->j", cost, plan)
+    # The gradient's sums should be the plan's. A residual r puts them off by r / ε.
+    tolerance = epsilon * min(max(transport.error, FINEST_ERROR), COARSEST_ERROR)
+    a, b = solve_curvature(plan, by_row, by_column, slacks, tolerance=tolerance)
     gradient = (a + epsilon)[:, None] + b
     gradient -= cost
     gradient *= plan
     gradient /= epsilon
-    return Hypergradient(float(np.sum(paid)), gradient)
+    return Hypergradient(float(by_row.sum()), gradient)

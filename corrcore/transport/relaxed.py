@@ -4,16 +4,14 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from corrcore.arrays import Array
-from corrcore.transport.annealing import FINEST_TOLERANCE, Route, routes
+from corrcore.transport.annealing import FINEST_TOLERANCE, Route, Schedule
 from corrcore.transport.checks import checked_cost, checked_number, checked_sums
 from corrcore.transport.dual import Dual
-from corrcore.transport.newton import climb
+from corrcore.transport.newton import NOISE_FLOOR, climb
 from corrcore.transport.sinkhorn import Transport, check_warm
 
-FIRST_SOFTNESS = 0.1  # Newton's method needs a softer start than rescaling does
+FIRST_SOFTNESS, COOLING = 0.1, 4.0  # Newton's method needs a gentler descent than rescaling does
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,22 +54,24 @@ def relaxed_sinkhorn(
     rows, columns = rows / unit, columns / unit
 
     left, goal = budget, max(tolerance / unit, FINEST_TOLERANCE)
-    for route in routes(FIRST_SOFTNESS * spread, epsilon, goal, max(cost.shape), warm and warm.epsilon):
-        first = route.stages[0][0]
+    schedule = Schedule(FIRST_SOFTNESS * spread, COOLING)
+    for route in schedule.routes(epsilon, goal, max(cost.shape), warm and warm.epsilon):
+        dual = Dual(cost, route.stages[0][0], rows, columns, left)
         if warm and route.warm:
-            f, g = warm.row_potential, warm.column_potential
-            dual = Dual((f[:, None] + g - cost) / first, f, g, first, rows, columns, left)
+            dual.move(warm.row_potential / dual.epsilon, warm.column_potential / dual.epsilon)
         else:
-            dual = Dual.start(cost, first, rows, columns, left)
+            dual.move(cost.min(axis=1) / dual.epsilon, 0)
+            dual.level_columns()
         plan, error = _follow(route, dual, (radii[0] / unit, radii[1] / unit))
         left = dual.budget
-        if error <= goal or left < budget / 2:
+        if error <= max(goal, NOISE_FLOOR) or left < budget / 2:
             break
 
+    f, g = dual.potentials()
     return RelaxedTransport(
         plan * unit,
-        dual.row_potential + epsilon * math.log(unit),
-        dual.column_potential,
+        f + epsilon * math.log(unit),
+        g,
         epsilon,
         error * unit,
         budget - max(left, 0),
@@ -84,7 +84,8 @@ def _follow(route: Route, dual: Dual, radii: tuple[float, float]) -> tuple[Array
     for epsilon, tolerance in route.stages:
         dual.change_epsilon(epsilon)
         # Start from the right total, which no ball relaxes.
-        dual.move(np.full(len(dual.rows), -dual.log_plan.max()), None)
-        dual.move(np.full(len(dual.rows), math.log(dual.rows.sum() / dual.plan().sum())), None)
+        dual.absorb()
+        dual.move(dual.cost.min() / epsilon, 0)
+        dual.move(math.log(dual.rows.sum() / dual.plan().sum()), 0)
         plan, error = climb(dual, tolerance, route.newton_steps, radii)
     return plan, error

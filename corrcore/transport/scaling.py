@@ -1,7 +1,7 @@
 """Sinkhorn's iteration, over-relaxed: rescale the rows, then the columns, and overshoot a little."""
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,14 +9,14 @@ from corrcore.arrays import Array
 from corrcore.transport.dual import Dual
 
 ROUND = 5  # iterations between two looks at the error
-LARGEST_SCALING = math.exp(18)  # beyond it, entries that the kernel has cut off would start to count
+LARGEST_SCALING = math.exp(25)
 LARGEST_OVERSHOOT = 0.93
 SINGLE_PRECISION_CELLS = 5_000
 SINGLE_PRECISION_TOLERANCE = 5e-6
+SINGLE_PRECISION_SUM = 1e-3
 
 
-@dataclass(frozen=True, eq=False)
-class Scaled:
+class Scaled(NamedTuple):
     """plan = diag(u) kernel diag(v), whose columns are exact and whose rows are off by `error`."""
 
     kernel: Array
@@ -25,43 +25,50 @@ class Scaled:
     error: float
 
     def plan(self) -> Array:
-        plan = self.kernel * self.u.astype(float)[:, None]
+        """Uses up the kernel."""
+        plan = self.kernel
+        plan *= self.u[:, None]
         plan *= self.v
-        return plan
+        return plan.astype(float, copy=False)
 
 
-def rescale(dual: Dual, tolerance: float, patience: float) -> Scaled:
-    """Iterate until the tolerance is met, or until that looks over `patience` iterations away.
-
-    The scalings of the answer are not yet part of `dual`.
-    """
+def workspace(dual: Dual, tolerance: float, earlier: Array | None) -> Array:
+    """Room for the kernel: in single precision, which is twice as fast, where that is enough."""
     single = (
-        dual.log_plan.size >= SINGLE_PRECISION_CELLS
+        dual.cost.size >= SINGLE_PRECISION_CELLS
         and tolerance >= SINGLE_PRECISION_TOLERANCE
-        and min(dual.rows.min(), dual.columns.min()) > 1e-3
+        and min(dual.rows.min(), dual.columns.min()) > SINGLE_PRECISION_SUM
     )
     precision = np.float32 if single else np.float64
-    rows, columns = dual.rows.astype(precision), dual.columns.astype(precision)
-    kernel = dual.plan(precision)
-    u = rows / (kernel @ np.ones_like(columns))
-    column_totals = u @ kernel
-    v = columns / column_totals
-    dual.budget -= 1
+    return (
+        earlier
+        if earlier is not None and earlier.dtype == precision
+        else np.empty(dual.cost.shape, precision)
+    )
+
+
+def rescale(dual: Dual, kernel: Array, tolerance: float, patience: float) -> Scaled:
+    """Iterate until the tolerance is met, or until that looks over `patience` iterations away."""
+    rows, columns = dual.rows.astype(kernel.dtype), dual.columns.astype(kernel.dtype)
+    u, v, column_totals = _restart(dual, kernel, rows, columns)
     overshoot, earlier, spent = 0.0, math.inf, 0
     while True:
         exact = columns / column_totals
-        row_totals = kernel @ exact
-        error = float(np.abs(u * row_totals - rows).sum()) / len(rows)
-        if error <= tolerance or dual.budget <= 0:
-            return Scaled(kernel, u, exact, error)
-        if spent > ROUND:
+        error = float(np.abs(u * (kernel @ exact) - rows).sum()) / len(rows)
+        # An entry that the kernel has cut off must not be scaled up until it counts.
+        drifted = float(u.max()) * float(exact.max()) > LARGEST_SCALING
+        finished = (error <= tolerance and not drifted) or dual.budget <= 0
+        if spent > ROUND and not finished:
             rate = min(error / earlier, 1.0) ** (1 / ROUND)
-            if spent >= patience / 2 and (spent > 3 * patience or error * rate**patience > tolerance):
-                return Scaled(kernel, u, exact, error)
+            finished = spent > 3 * patience or (spent >= patience / 2 and error * rate**patience > tolerance)
             overshoot = _best_overshoot(rate, overshoot)
-        if max(u.max(), v.max(), 1 / u.min(), 1 / v.min()) > LARGEST_SCALING:
-            dual.move(np.log(u, dtype=float), np.log(v, dtype=float))
-            kernel, u, v = dual.plan(precision), np.ones_like(u), np.ones_like(v)
+        if finished or drifted:
+            dual.move(np.log(u, dtype=float), np.log(exact, dtype=float))
+            if finished:
+                return Scaled(kernel, u, exact, error)
+            u, v, column_totals = _restart(dual, kernel, rows, columns)
+            earlier, spent = math.inf, spent + ROUND
+            continue
         count = min(ROUND, dual.budget)
         for _ in range(count):
             u = _rescaled(u, rows / (kernel @ v), overshoot)
@@ -69,6 +76,19 @@ def rescale(dual: Dual, tolerance: float, patience: float) -> Scaled:
             v = _rescaled(v, columns / column_totals, overshoot)
         dual.budget -= count
         earlier, spent = error, spent + count
+
+
+def _restart(dual: Dual, kernel: Array, rows: Array, columns: Array) -> tuple[Array, Array, Array]:
+    """Build the kernel and take one plain iteration: u, v, and the column totals under u."""
+    u = rows / (dual.kernel(out=kernel) @ np.ones_like(columns))
+    column_totals = u @ kernel
+    if (column_totals * LARGEST_SCALING < columns * u.max()).any():  # a column lies below the cut-off
+        dual.move(np.log(u, dtype=float), 0)
+        dual.level_columns()
+        u = rows / (dual.kernel(out=kernel) @ np.ones_like(columns))
+        column_totals = u @ kernel
+    dual.budget -= 1
+    return u, columns / column_totals, column_totals
 
 
 def _rescaled(old: Array, exact: Array, overshoot: float) -> Array:

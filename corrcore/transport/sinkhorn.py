@@ -8,13 +8,14 @@ import numpy as np
 
 from corrcore.arrays import Array
 from corrcore.errors import InputError
-from corrcore.transport.annealing import FINEST_TOLERANCE, Route, routes
+from corrcore.transport.annealing import FINEST_TOLERANCE, Route, Schedule
 from corrcore.transport.checks import checked_cost, checked_number, checked_sums
 from corrcore.transport.dual import Dual
 from corrcore.transport.newton import climb, step_price
-from corrcore.transport.scaling import rescale
+from corrcore.transport.scaling import rescale, workspace
 
-FIRST_SOFTNESS = 0.02  # a cold start is quick at this ε, as a share of the cost's spread
+FIRST_SOFTNESS = 0.01  # ε as a share of the cost's spread
+COOLING = 10.0
 SMALLEST_SUM = 1e-18  # stands in for 0, whose potential would be infinite
 
 
@@ -56,20 +57,23 @@ def sinkhorn(
     rows, columns = np.maximum(rows / unit, SMALLEST_SUM), np.maximum(columns / unit, SMALLEST_SUM)
 
     left, goal = budget, max(tolerance / unit, FINEST_TOLERANCE)
-    for route in routes(FIRST_SOFTNESS * spread, epsilon, goal, max(cost.shape), warm and warm.epsilon):
-        guess = warm.column_potential if warm and route.warm else None
-        dual = Dual.start(cost, route.stages[0][0], rows, columns, left, guess)
+    schedule = Schedule(FIRST_SOFTNESS * spread, COOLING)
+    for route in schedule.routes(epsilon, goal, max(cost.shape), warm and warm.epsilon):
+        dual = Dual(cost, route.stages[0][0], rows, columns, left)
+        if warm and route.warm:
+            dual.move(0, warm.column_potential / dual.epsilon)
         plan, error = _follow(route, dual)
         left = dual.budget
         if error <= goal or left < budget / 2:
             break
 
+    f, g = dual.potentials()
     if unit != 1:
         plan *= unit
     return Transport(
         plan,
-        dual.row_potential + epsilon * math.log(unit),
-        dual.column_potential,
+        f + epsilon * math.log(unit),
+        g,
         epsilon,
         error * unit,
         budget - max(left, 0),
@@ -84,18 +88,12 @@ def check_warm(warm: Transport | None, cost: Array) -> None:
 
 def _follow(route: Route, dual: Dual) -> tuple[Array, float]:
     """Solve at each ε in turn: by rescaling while that is quick, and then by Newton's method."""
-    price, last = step_price(dual), route.stages[-1][0]
+    price, kernel = step_price(dual), None
     for epsilon, tolerance in route.stages:
-        if epsilon != dual.epsilon:
-            dual.change_epsilon(epsilon)
-            dual.level()
-        scaled = rescale(dual, tolerance, patience=4 * price if dual.budget > 8 * price else math.inf)
-        x, y = np.log(scaled.u, dtype=float), np.log(scaled.v, dtype=float)
-        if epsilon == last and (scaled.error <= tolerance or dual.budget <= 0):
-            dual.row_potential = dual.row_potential + epsilon * x
-            dual.column_potential = dual.column_potential + epsilon * y
-            return scaled.plan(), scaled.error
-        dual.move(x, y)
-        if scaled.error > tolerance:
+        dual.change_epsilon(epsilon)
+        kernel = workspace(dual, tolerance, kernel)
+        scaled = rescale(dual, kernel, tolerance, patience=4 * price if dual.budget > 8 * price else math.inf)
+        crawling = scaled.error > tolerance and dual.budget > 0
+        if crawling:
             plan, error = climb(dual, tolerance, route.newton_steps)
-    return plan, error
+    return (plan, error) if crawling else (scaled.plan(), scaled.error)
