@@ -1,6 +1,7 @@
 """The hypergradient against alternating minimisation."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -29,7 +30,7 @@ def compute(controls: Controls) -> Exhibit:
     design, turn = Design(problem), np.radians(controls.angle)
     start = np.sqrt(design.spread) * np.array([np.cos(turn), np.sin(turn)])
 
-    def path(method: str, **options: float) -> Array:
+    def path(method: str, **options: Any) -> Array:
         steps = iterate(problem, method, initial=start, max_iterations=STEPS, **options)
         return np.array([step.coef for step in steps])
 

@@ -11,16 +11,18 @@ from numpy.random import Generator
 from corrcore.regression import ccv_min, mixture
 from corrcore.regression.confidence import add_confidence
 from corrcore.regression.design import Design
+from corrcore.regression.leaders import CONVINCING_SIGHTINGS
 from corrcore.regression.least_squares import fit_pairs
-from corrcore.regression.matching import best_partners, given_partners
+from corrcore.regression.matching import best_partners, given_partners, random_partners
 from corrcore.regression.problem import RegressionStep, ShuffledRegression
 from corrcore.regression.restarts import restart
 from corrcore.regression.stochastic_em import StochasticEMOptions, sample_and_fit
 from corrcore.running.family import Method
 from corrcore.running.options import RunOptions
 
-MOST_SORTED_NUMBERS = 1.5e9  # by a proof: a few seconds
-MOST_SEARCH_STEPS = 150
+MOST_SORTED_NUMBERS = 2e9  # by a proof: a few seconds
+MOST_PROVEN_UNKNOWNS = 7
+MOST_SEARCH_WORK = 15_000  # steps of the search times rows, where the work of a step stops growing at 500
 MOST_SAMPLING_STEPS = 600
 NOT_IN_PLACE = "The rows fit no better as given than in a random order"
 TOO_FEW_ROWS = (
@@ -99,7 +101,29 @@ def _gated(design: Design, rng: Generator) -> Iterator[RegressionStep]:
         yield dataclasses.replace(best, explanation=why, converged=False)
     sampled = sample_and_fit(design, *design.read(best), StochasticEMOptions(), rng)
     for step in islice(sampled, MOST_SAMPLING_STEPS):
-        yield dataclasses.replace(step, explanation=why, rivals=best.rivals, warnings=best.warnings)
+        step = dataclasses.replace(step, explanation=why, rivals=best.rivals, warnings=best.warnings)
+        yield _keeping_rows_in_place(design, step, rng) if step.converged else step
+
+
+def _keeping_rows_in_place(design: Design, step: RegressionStep, rng: Generator) -> RegressionStep:
+    """Narrow gates hide rows in place from the mixture, but a good fit's residual as given shows them."""
+    w, given = design.read(step)[0], given_partners(design)
+    chance = [design.residual(w, random_partners(design, rng)) for _ in range(30)]
+    gain = np.mean(chance) - design.residual(w, given)
+    variance = step.values["noise"] ** 2 * design.outputs
+    attainable = np.mean(chance) - variance * np.count_nonzero(given >= 0) / design.total
+    if gain <= 4 * np.std(chance) or attainable <= 0:
+        return step
+    share = float(min(gain / attainable, 1))
+    stay = (design.home >= 0) & (design.pair_cost(w)(design.rows, design.home) < 9 * variance)
+    return design.step(
+        w,
+        best_partners(design, w, stay=stay),
+        confidence=design.for_every_target(share * stay, 0),
+        values=step.values,
+        explanation=f"{step.explanation} About {share:.0%} of the rows are in place, so those that fit stay.",
+        converged=True,
+    )
 
 
 def _prove(design: Design, rng: Generator) -> Iterator[RegressionStep]:
@@ -109,7 +133,11 @@ def _prove(design: Design, rng: Generator) -> Iterator[RegressionStep]:
     for step in run:
         searches += step.stage == ccv_min.SEARCHING
         spent = step.values.get("cells", 0) * len(design.rows) > MOST_SORTED_NUMBERS
-        if step.converged or not (spent or searches > MOST_SEARCH_STEPS):
+        clear = step.values.get("sightings", 0) >= CONVINCING_SIGHTINGS and not step.rivals
+        hopeless = design.features.shape[1] > MOST_PROVEN_UNKNOWNS and clear and step.values["cells"] > 1e6
+        if step.converged or not (
+            spent or hopeless or searches * min(len(design.rows), 500) > MOST_SEARCH_WORK
+        ):
             yield dataclasses.replace(step, explanation=why)
             continue
         found_again = step.values["sightings"] > 1

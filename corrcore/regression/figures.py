@@ -80,8 +80,8 @@ def coefficients(run: RegressionRun, truth: RegressionTruth | None = None) -> Fi
     short = [name.removeprefix("feature ") for name in coefficient_names(run.problem)[:MOST_BARS]]
     shown = evenly(len(short), 10)
     labels = [literal(short[place] if len(short[place]) <= 9 else short[place][:8] + "…") for place in shown]
-    ticks = {"tickvals": shown, "ticktext": labels, "range": [-0.6, len(names) - 0.4]}
-    return figure(traces, xaxis=axis("Input", **ticks), yaxis=axis("Coefficient"), showlegend=True)
+    across = axis("Input", tickvals=shown, ticktext=labels, range=[-0.6, len(names) - 0.4])
+    return figure(traces, xaxis=across, yaxis=axis("Coefficient"), showlegend=True)
 
 
 def progress(run: RegressionRun, truth: RegressionTruth | None = None) -> Figure:

@@ -2,7 +2,6 @@
 
 from collections import deque
 from collections.abc import Mapping
-from functools import lru_cache
 from itertools import islice
 
 import numpy as np
@@ -29,6 +28,7 @@ from corrcore.regression.design import Design
 from corrcore.regression.landscape import Landscape, can_draw, landscape
 from corrcore.regression.least_squares import fit_pairs
 from corrcore.regression.problem import RegressionRun, RegressionTruth, ShuffledRegression
+from corrcore.regression.remembering import per_problem
 from corrcore.regression.report import coefficient_names
 
 VALLEY_SCALE = [[0, BLUE], [0.35, SKY], [1, "rgba(138,143,152,0.12)"]]
@@ -131,14 +131,14 @@ def draw_landscape(
     )
 
 
-@lru_cache(maxsize=4)
+@per_problem
 def _alternating_path(problem: ShuffledRegression, start: tuple[float, ...]) -> Array:
     path = deque(islice(alternate(Design(problem), np.array(start)), MOST_ALTERNATIONS), 1)[0].path
     assert path is not None
     return path
 
 
-@lru_cache(maxsize=4)
+@per_problem
 def _surface(problem: ShuffledRegression, start: tuple[float, ...] | None, epsilon: float) -> Landscape:
     """Beyond two coefficients, the slice passes through the end of the alternating path."""
     design = Design(problem)

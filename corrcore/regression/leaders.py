@@ -6,6 +6,7 @@ from corrcore.arrays import Array
 
 SAME, DISTANT = 0.1, 0.2  # distances between two fits' predictions, as shares of the predictions' spread
 MOST_KEPT = 12
+CONVINCING_SIGHTINGS = 3
 
 AMBIGUOUS = (
     "Very different coefficients fit about equally well, so these may be far from the true ones. "
@@ -63,7 +64,7 @@ class Leaders:
     @property
     def convinced(self) -> bool:
         """Whether one answer stands out, and keeps being found."""
-        return self.sightings >= 3 and not self.rivals()
+        return self.sightings >= CONVINCING_SIGHTINGS and not self.rivals()
 
 
 def apart(one: Optimum, other: Optimum, share: float) -> bool:

@@ -126,7 +126,7 @@ class Mixture:
                 _log_ratio(self._log_odds(self._squares(belief.w, inputs), belief.noise, share), share)
             )
         precision = np.log(count * np.maximum(self.spread / belief.noise, 1)).mean() / 2
-        return float(belief.log_ratio - max(np.mean(chance), 0) - (len(belief.w) + 1) * precision)
+        return float(belief.log_ratio - max(float(np.mean(chance)), 0) - (len(belief.w) + 1) * precision)
 
     def _squares(self, w: Array, inputs: Array) -> Array:
         return (self.targets - self.design.predict(w, inputs))[:, self._varying] ** 2

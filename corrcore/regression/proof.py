@@ -94,7 +94,7 @@ class Proof:
         # Float32 sorts twice as fast, and serves while its rounding is small beside the cell.
         coarse = rise**2 + diagonal * self._widest**2 / self.sphere.rank > 50 * self._rounding(np.float32)
         precision = np.float32 if coarse else np.float64
-        directions = cells.centres.astype(precision)
+        directions: Array = cells.centres.astype(precision)
         latitudes, x = self.latitude + self.band * directions[0], directions[1:]
         lengths, girth = np.einsum("ij,ij->j", x, x), np.cos(latitudes)
         directions[0] = np.sin(latitudes)

@@ -1,6 +1,6 @@
 """Branch and bound in pictures: the cells being pruned, and the two bounds closing."""
 
-from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from plotly.graph_objects import Figure
@@ -13,7 +13,9 @@ from corrcore.regression.cell_map import OPEN, PRUNED, whole_map
 from corrcore.regression.design import Design
 from corrcore.regression.landscape_figures import VALLEY_SCALE
 from corrcore.regression.problem import RegressionRun, RegressionTruth, ShuffledRegression
+from corrcore.regression.remembering import per_problem
 
+DEGREES: dict[str, Any] = {"ticksuffix": "°", "showgrid": False}
 BEST_MARKER = {"symbol": "diamond", "size": 13, "color": GREEN, "line": {"color": "white", "width": 1}}
 
 
@@ -42,13 +44,10 @@ def cells(run: RegressionRun, truth: RegressionTruth | None = None) -> Figure:
         ]
     return figure(
         traces,
-        xaxis=axis("Coefficients' direction: longitude (blue fits best)", range=[-135, 225], **_DEGREES),
-        yaxis=axis("Latitude", range=[-90, 90], **_DEGREES),
+        xaxis=axis("Coefficients' direction: longitude (blue fits best)", range=[-135, 225], **DEGREES),
+        yaxis=axis("Latitude", range=[-90, 90], **DEGREES),
         showlegend=True,
     )
-
-
-_DEGREES = {"ticksuffix": "°", "showgrid": False}
 
 
 def bounds(run: RegressionRun, truth: RegressionTruth | None = None) -> Figure:
@@ -88,7 +87,7 @@ def _on_a_circle(angles: Array, residuals: Array, table: Array | None) -> Figure
         ]
     return figure(
         traces,
-        xaxis=axis("Direction of the coefficients", range=[-90, 270], **_DEGREES),
+        xaxis=axis("Direction of the coefficients", range=[-90, 270], **DEGREES),
         yaxis=axis("Residual, and each cell's bound", range=[-0.6 * top, top]),
         showlegend=True,
     )
@@ -106,7 +105,7 @@ def _best(x: float, y: float) -> Trace:
     return {"type": "scatter", "mode": "markers", "name": "Best fit", "marker": BEST_MARKER, **where}
 
 
-@lru_cache(maxsize=4)
+@per_problem
 def _ground(problem: ShuffledRegression) -> tuple[Array, Array, Array] | None:
     design = Design(problem)
     if not design.balanced or (sphere := sphere_of(design)).rank not in (2, 3):

@@ -13,7 +13,7 @@ from corrcore.running.results import Status
 
 def outcome(result: RegressionResult, truth: RegressionTruth | None) -> str:
     proven = result.gap is not None and result.status is Status.CONVERGED
-    ending = ", and this fit is proven to be the best of all matchings." if proven else "."
+    ending = f". The fit is proven best, to within {result.gap:.0e}." if proven else "."
     if truth is None:
         matched, sure = np.count_nonzero(result.matches >= 0), np.count_nonzero(result.confidence >= 0.9)
         return (

@@ -21,6 +21,7 @@ from corrcore.regression.sphere import Sphere
 
 STRIDES = np.geomspace(6, 2, 12)
 MOST_ROUNDS = 15  # of plain alternation from one start
+FEWEST_STARTS = 12
 MOST_RACED_FEATURES, MOST_RACED_ROWS = 30, 2_000
 
 
@@ -29,26 +30,26 @@ def restart(design: Design, rng: Generator) -> Iterator[RegressionStep]:
     leaders = Leaders(len(design.rows) * design.outputs - len(design.start))
     work = len(design.features) * (1 if design.sortable and design.balanced and design.linear else 8)
     allowed = int(np.clip(150_000 // work, 4, 150))
+
+    def shown(step: RegressionStep, stage: str, converged: bool = False) -> RegressionStep:
+        rivals = tuple(leaders.rivals())
+        doubts = (AMBIGUOUS,) if rivals else ()
+        return dataclasses.replace(
+            step, stage=stage, rivals=rivals, warnings=doubts, converged=converged, path=None
+        )
+
     for tried, start in enumerate(islice(_starts(design, rng), allowed), 1):
         found = deque(islice(alternate(design, _stride(design, start), quick=True), MOST_ROUNDS), 1)[0]
         w = design.read(found)[0]
         leaders.add([Optimum(found.objective, w, linear.centred(design.sides(w)[1][:300]).ravel())])
         if leaders.best.answer is w:
             best = found
-        last = tried == allowed or (leaders.convinced and tried >= 12)
-        if last:
-            best = deque(islice(alternate(design, leaders.best.answer), MOST_ROUNDS), 1)[0]
-        rivals = tuple(leaders.rivals())
-        yield dataclasses.replace(
-            best,
-            stage=f"Start {tried}",
-            rivals=rivals,
-            warnings=(AMBIGUOUS,) if rivals else (),
-            converged=last and leaders.sightings > 1,
-            path=None,
-        )
-        if last:
-            return
+        yield shown(best, f"Start {tried}")
+        if leaders.convinced and tried >= FEWEST_STARTS:
+            break
+    for best in islice(alternate(design, leaders.best.answer), MOST_ROUNDS):
+        yield shown(best, "Polishing the best fit")
+    yield shown(best, "Polishing the best fit", converged=leaders.sightings > 1)
 
 
 def _stride(design: Design, w: Array) -> Array:

@@ -54,6 +54,6 @@ class SwapChain:
 
 def noise_variance(design: Design, w: Array, partners: Array) -> float:
     """Of one target value, allowing for the parameters that were fitted."""
-    values = np.count_nonzero(partners >= 0) * design.outputs
+    values = int(np.count_nonzero(partners >= 0)) * design.outputs
     variance = design.residual(w, partners) * design.total / max(values - len(w), 1)
     return max(variance, 1e-24 * design.spread)

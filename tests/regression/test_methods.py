@@ -49,6 +49,13 @@ def test_auto_says_what_it_chose_and_recovers_the_coefficients(settings, choice)
     assert score(problem, result.step, truth)["coefficient_error"] < 0.06
 
 
+def test_auto_keeps_rows_in_place_inside_narrow_gates():
+    problem, truth = cc.example("regression", "gated", shuffled=0.5)
+    result = cc.solve(problem)
+    assert np.mean(result.matches == truth.matches) > 0.45
+    assert result.confidence.mean() == pytest.approx(0.5, abs=0.15)
+
+
 def test_auto_matches_vector_targets_exactly():
     rng = np.random.default_rng(0)
     features, coef, order = rng.standard_normal((60, 3)), rng.standard_normal((3, 2)), rng.permutation(60)

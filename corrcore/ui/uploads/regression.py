@@ -51,7 +51,7 @@ def upload(desk: Desk) -> Case | None:
         ]
         usual = [name for name in offered if name not in source.findings.not_data]
         features = st.multiselect("Shuffled features", offered, usual, **remembered("shuffled", offered))
-        model = st.selectbox("Model", list(MODELS), format_func=MODELS.get, **remembered("model"))
+        model = st.selectbox("Model", list(MODELS), format_func=MODELS.__getitem__, **remembered("model"))
         intercept = st.checkbox("Fit an intercept", True, **remembered("intercept"))
     share = None
     if desk.wants_shuffle():
