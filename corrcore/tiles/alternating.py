@@ -47,7 +47,7 @@ METHOD = Method(
     summary="Alternates low-rank completion with an exact assignment. It soon gets stuck.",
     options=AlternatingOptions,
     steps=steps,
-    rule=r"M \gets \arg\min_M \tfrac12 \|\mathcal{P}_\Omega(P\,T - M)\|^2 + <<lam>>\,\|M\|_* \qquad"
+    rule=r"M \gets \arg\min_M \tfrac12 \|\mathcal{P}_\Omega(P\,T - M)\|^2 + <<lam>>\,\|M\|_* \qquad "
     r"P \gets \arg\min_P \langle C(M), P \rangle",
     refusal=low_rank_refusal,
     finish=finish_low_rank,

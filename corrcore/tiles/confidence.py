@@ -91,7 +91,7 @@ def _verdict(confidence: Array, second_confidence: Array) -> tuple[str, ...]:
     if refuted := np.count_nonzero(second_confidence >= SURE):
         return (
             f"{refuted:,} of {count:,} tiles are probably in the wrong place: others fit their seams far "
-            "better. Try auto.",
+            "better, and a full run of auto finds them.",
         )
     if doubtful > count / 2:
         return (

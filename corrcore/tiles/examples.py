@@ -121,7 +121,6 @@ PRESETS = (
         "hopper",
         "m3o",
         _A_THIRD,
-        {"lam": 0.1},
     ),
     Preset(
         "stuck",
@@ -138,7 +137,7 @@ PRESETS = (
         "hopper",
         "m3o",
         _A_THIRD,
-        {"lam": 0.1, "epsilon": 0.002},
+        {"epsilon": 0.002},
     ),
     Preset(
         "no-anchor",

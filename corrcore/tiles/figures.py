@@ -11,15 +11,16 @@ from corrcore.drawing.panels import Panel, with_truth, without_truth
 from corrcore.drawing.style import ORANGE, SKY, WEIGHT_SCALE, WRONG_MARKER, Trace, axis, figure, placeholder
 from corrcore.running.results import Snapshot
 from corrcore.tiles.confidence import SURE
-from corrcore.tiles.pictures import Frame, thinned
+from corrcore.tiles.pictures import Frame, thinned, thinned_restoration
+from corrcore.tiles.preparing import greyed
 from corrcore.tiles.problem import ShuffledTiles, TilesStep, TilesTruth
 
 TilesRun: TypeAlias = Snapshot[ShuffledTiles, TilesStep]
 
 SMALL, GAP = 0.45, 0.04  # the side pictures and the space between pictures, against the current image
 SMALL_SIDE = 200  # pixels
-MOST_ARROWS = 12
-ARROW_FRAMES = 10  # a move stays in view for this many frames, as the page shows only some of them
+MOST_ARROWS = 8
+ARROW_FRAMES = 5  # a move stays in view for this many frames, as the page shows only some of them
 MOST_PLAN_ROWS = 100
 
 
@@ -27,13 +28,13 @@ def images(run: TilesRun, truth: TilesTruth | None = None) -> Figure:
     """The corrupted, current and original images side by side, with moves and wrong tiles marked."""
     problem, step = run.problem, run.step
     height, width = problem.image.shape[:2]
-    current = thinned(step.restored(problem) if step else problem.image)
+    current = thinned_restoration(problem, step) if step else thinned(problem.image)
     left_side = {"Corrupted": problem.image}
     right_side = {} if truth is None else {"Original": truth.image}
     if run.method != "auto":
         left_side["Low-rank model"] = step.model if step else np.full((1, 1), 0.5)
     if truth is not None:
-        right_side["Error × 4"] = 4 * np.abs(current - thinned(truth.image))
+        right_side["Error"] = greyed(np.abs(np.nan_to_num(current) - thinned(truth.image)))
     main = Frame(problem, left=(SMALL + GAP) * width)
     traces, captions = [main.picture(current)], [main.caption("<b>Current</b>")]
     for left, column in ((0, left_side), (main.left + (1 + GAP) * width, right_side)):

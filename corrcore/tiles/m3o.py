@@ -19,7 +19,7 @@ from corrcore.transport.sinkhorn import sinkhorn
 from corrcore.transport.step_size import step_size
 
 LOWEST_EPSILON = 0.004
-FIRST_LAMBDA, LAMBDA_DECAY = 0.1, 0.9
+FIRST_LAMBDA, LAMBDA_DECAY = 0.1, 0.97
 SETTLED = 3e-4  # the change in the estimate, as a share of the image's norm
 
 
@@ -28,7 +28,7 @@ class M3OOptions(RunOptions):
     epsilon: float = option(
         0.3, "how soft the matching is", symbol="ε", low=1e-4, high=10, log=True, live=True
     )
-    lam: float = rank_penalty()
+    lam: float = rank_penalty(0.01)
     omega: float = option(3.0, "how wary the step is", symbol="ω", low=0, high=10, live=True)
     threshold: str = option("soft", "how singular values are cut", choices=("hard", "soft"), advanced=True)
     epsilon_decay: float = option(0.97, "1 keeps ε constant", low=0.1, high=1, live=True, advanced=True)
@@ -40,11 +40,14 @@ def steps(problem: ShuffledTiles, options: M3OOptions, rng: Generator) -> Iterat
     """Alternate a soft matching with a proximal gradient step on the image, while ε and λ fall."""
     data, count = Scaled(problem), len(problem.movable)
     estimate, plan = np.zeros_like(data.filled), np.ones((count, count)) / max(count, 1)
-    epsilon, lam, hard = Decaying(options.epsilon), FIRST_LAMBDA, options.threshold == "hard"
+    epsilon, hard = Decaying(options.epsilon), options.threshold == "hard"
+    lam, path_end = FIRST_LAMBDA, options.lam
     transport = fit = None
     while True:
         epsilon.follow(options.epsilon)
-        lam, size = max(options.lam, LAMBDA_DECAY * lam), 1.0
+        # λ falls along a path to its setting, but goes there at once when the user moves it.
+        lam = max(options.lam, LAMBDA_DECAY * lam) if options.lam == path_end else options.lam
+        size = 1.0
         if count:
             cost = data.pairing_cost(estimate)
             transport = sinkhorn(cost, epsilon.value, tolerance=1e-3, warm=transport, max_iterations=30)
@@ -73,8 +76,8 @@ METHOD = Method(
     summary="Alternates a soft matching with a low-rank step while ε falls. It needs most tiles in place.",
     options=M3OOptions,
     steps=steps,
-    rule=r"P \gets \mathrm{Sinkhorn}\big(C(M),\ \varepsilon{=}<<epsilon>>\big) \qquad"
-    r"\rho \gets (1-\delta)(1-c)^{<<omega>>} \to <<step_size>> \qquad"
+    rule=r"P \gets \mathrm{Sinkhorn}\big(C(M),\ \varepsilon{=}<<epsilon>>\big) \qquad "
+    r"\rho \gets (1-\delta)(1-c)^{<<omega>>} \to <<step_size>> \qquad "
     r"M \gets \mathrm{prox}_{\lambda=<<lam>>}\big(M - \rho\, \nabla F\big)",
     refusal=low_rank_refusal,
     finish=finish_low_rank,

@@ -11,7 +11,7 @@ from PIL import Image
 from corrcore.arrays import Array
 from corrcore.drawing.style import Trace
 from corrcore.tiles.grid import enlarged
-from corrcore.tiles.problem import ShuffledTiles
+from corrcore.tiles.problem import ShuffledTiles, TilesStep
 
 LONGEST_SIDE = 400
 
@@ -21,6 +21,20 @@ def thinned(image: Array, longest_side: int = LONGEST_SIDE) -> Array:
     ratio = longest_side / max(image.shape[:2])
     shape = tuple(max(1, round(side * ratio)) for side in image.shape[:2])
     return enlarged(image, shape) if ratio < 1 else image
+
+
+def thinned_restoration(problem: ShuffledTiles, step: TilesStep) -> Array:
+    """`thinned(step.restored(problem))`, without building a large image first."""
+    shape = thinned(problem.image).shape
+    y, x = np.meshgrid(
+        *(np.arange(new) * old // new for old, new in zip(problem.image.shape, shape[:2], strict=False)),
+        indexing="ij",
+    )
+    (rows, columns), row, column = problem.grid, y // problem.tile, x // problem.tile
+    from_row, from_column = np.divmod(step.matches[row % rows * columns + column % columns], columns)
+    reach = problem.tile * ((row < rows) & (column < columns))  # the strips at the edges stay
+    arranged = problem.image[y + reach * (from_row - row), x + reach * (from_column - column)]
+    return np.where(np.isnan(arranged), enlarged(step.model, shape).clip(0, 1), arranged)
 
 
 @dataclass(frozen=True)
@@ -36,7 +50,7 @@ class Frame:
         """An image trace, black where a pixel is missing. JPEG keeps several in one figure light."""
         levels = (np.nan_to_num(thinned(image, longest_side)).clip(0, 1) * 255).round().astype(np.uint8)
         encoded = io.BytesIO()
-        Image.fromarray(levels).save(encoded, "JPEG", quality=85)
+        Image.fromarray(levels).save(encoded, "JPEG", quality=80)
         height, width = self.problem.image.shape[:2]
         dx, dy = self.zoom * width / levels.shape[1], self.zoom * height / len(levels)
         return {
@@ -110,7 +124,7 @@ class Frame:
             "color": colour,
             "opacity": 1,
         }
-        line = {"color": colour, "width": 2.5}
+        line = {"color": colour, "width": 2}
         return {
             "type": "scatter",
             "mode": "lines+markers",

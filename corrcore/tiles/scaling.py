@@ -14,7 +14,7 @@ from corrcore.tiles.problem import ShuffledTiles
 WORKING_SIDE = 200  # a low-rank model has no use for finer detail while it matches tiles
 
 
-def rank_penalty(default: float = 0.02) -> Any:
+def rank_penalty(default: float) -> Any:
     """Declare λ, as a share of the standardised image's norm."""
     return option(default, "how low the rank is held", symbol="λ", low=1e-3, high=1, log=True, live=True)
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from plotly.graph_objects import Figure
 
 import corrcore as cc
-from corrcore.tiles import confidence, figures, inpainting, metrics, preparing
+from corrcore.tiles import confidence, figures, inpainting, metrics, pictures, preparing
 from corrcore.tiles.problem import TilesStep, TilesTruth
 from corrcore.tiles.scaling import Scaled
 from corrcore.tiles.seams import measure_seams
@@ -84,6 +84,8 @@ def test_figures_are_valid_and_mark_the_wrong_tiles(shape):
     result = cc.solve(problem, "m3o", max_iterations=3, truth=truth)
     for panel, run, known in itertools.product(figures.PANELS, (result, result.at_frame(1)), (truth, None)):
         Figure(panel.draw(run, known).to_dict())
+    shown = pictures.thinned_restoration(problem, result.step)
+    assert np.allclose(shown, pictures.thinned(result.estimate))
     (marks,) = [t for t in figures.images(result, truth).to_dict()["data"] if t.get("name") == "Wrong tile"]
     assert len(figures.images(result, truth).data[-2].x) == (result.matches != truth.matches).sum()
     assert marks["marker"]["symbol"] == "x"
