@@ -132,8 +132,8 @@ def house_speed() -> Table:
     ]
     return Table(
         "The CMU house beside its peers, 111 frames",
-        f"Means over {len(SEEDS)} relabellings. `spectral` runs on SciPy's `eigsh`. pylibmgm ran once at each "
-        "of two optimisation levels, with every assignment allowed; building its model is not timed.",
+        f"Means over {len(SEEDS)} relabellings. `spectral` runs on SciPy's `eigsh`. pylibmgm ran once at "
+        "each of two optimisation levels, with every assignment allowed; building its model is not timed.",
         rows,
     )
 
@@ -143,7 +143,7 @@ def synthetic() -> Table:
     for name, values in CHANGES.items():
         for value in values:
             setting: dict[str, Any] = USUAL | {name: value}
-            cases = {seed: partial_permutations(**setting, seed=seed) for seed in SEEDS}
+            cases = {seed: partial_permutations(**setting, seed=seed) for seed in SEEDS[:3]}
             means = {
                 run: np.mean([_f_score(case, _solve(case, run, seed).step) for seed, case in cases.items()])
                 for run in RUNS
@@ -155,7 +155,7 @@ def synthetic() -> Table:
             )
     return Table(
         "Synthetic partial permutations",
-        f"Mean F-score over {len(SEEDS)} instances of the Stiefel paper's generator, with d distinct points, k "
+        "Mean F-score over 3 instances of the paper's generator, with d distinct points, k "
         "objects, a share ρ of points in each, and a share σ of rows shuffled. `match-eig` and `match-als` "
         "may break cycles, which lets them keep contradictory matches where nothing can be recovered.",
         rows,

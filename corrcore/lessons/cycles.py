@@ -36,7 +36,7 @@ def compute(controls: Controls) -> Exhibit:
         "More objects, more cycles": _gain(right, controls.objects),
     }
     reading = (
-        f"Directly, {_right(direct).sum()} of {POINTS} points are matched correctly; with the detours through "
+        f"Directly, {_right(direct).sum()} of {POINTS} points are matched correctly; with detours through "
         f"{controls.objects - 2} other objects voting too, {_right(voted).sum()} are."
     )
     return Exhibit(figures, reading)

@@ -142,11 +142,11 @@ def refusal(problem: PairwiseMatches) -> str | None:
 
 METHOD = Method(
     name="auto",
-    summary="Trusts the pairs of objects that agree around triangles, and keeps the likeliest of three starts.",
+    summary="Trusts the pairs of objects that agree around triangles, and keeps the best of three starts.",
     options=RunOptions,
     steps=steps,
-    rule=r"w_{ij} \gets e^{-40\,\cdot\,\text{triangle error}} \qquad"
-    r"P_i \gets \mathrm{assign}\Big(\textstyle\sum_j (w_{ij} W_{ij} - c_{ij})\, P_j\Big) \qquad"
+    rule=r"w_{ij} \gets e^{-40\,\cdot\,\text{triangle error}} \qquad "
+    r"P_i \gets \mathrm{assign}\Big(\textstyle\sum_j (w_{ij} W_{ij} - c_{ij})\, P_j\Big) \qquad "
     r"w, c \gets \text{refit} \qquad \log L = <<objective>>",
     refusal=refusal,
 )

@@ -40,7 +40,7 @@ def checked_matrix(matrix: Any) -> sparse.coo_array:
 
 def checked_sizes(sizes: Any, points: int) -> Array:
     """The number of points in each object. A single number is every object's size."""
-    given = checked_array(np.atleast_1d(np.squeeze(sizes)), "sizes", dimensions=(1,), allow_missing=False)
+    given = checked_array(sizes, "sizes", dimensions=(0, 1, 2), allow_missing=False).ravel()
     for size in given[(given < 0) | (given != given.round())][:1]:
         raise InputError(f"sizes must be whole numbers of points, not {size:g}.")
     if len(given) == 1:

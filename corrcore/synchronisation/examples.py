@@ -11,8 +11,8 @@ from corrcore.synchronisation.generators import partial_permutations, rotating_f
 class RotatingSettings(Options):
     objects: int = option(24, "how many frames", symbol="k", low=2, high=200, log=True)
     landmarks: int = option(30, "how many points on the fish", symbol="d", low=4, high=100, log=True)
-    turn: float = option(180.0, "degrees from the first frame to the last", low=0, high=360)
-    noise: float = option(0.02, "the jitter of each point; the fish is 2 long", low=0, high=0.3)
+    turn: float = option(70.0, "degrees from the first frame to the last", low=0, high=180)
+    noise: float = option(0.015, "the jitter of each point; the fish is 2 long", low=0, high=0.3)
     observed: float = option(1.0, "the share of points in view", symbol="ρ", low=0.3, high=1)
     data_seed: int = random_seed()
 
@@ -79,7 +79,7 @@ PRESETS = (
         "Distant frames are wrong in the same way; triangles reveal which pairs to trust.",
         "rotating",
         "auto",
-        {"turn": 220.0},
+        {"turn": 100.0},
     ),
     Preset(
         "outvoted",
@@ -87,7 +87,7 @@ PRESETS = (
         "It trusts every pair alike, so errors that many pairs share survive.",
         "rotating",
         "stiefel",
-        {"turn": 220.0},
+        {"turn": 100.0},
         {"polish": False},
     ),
     Preset(

@@ -7,7 +7,7 @@ from scipy import sparse
 from corrcore.arrays import Array
 from corrcore.drawing.curves import curves
 from corrcore.drawing.panels import Panel, with_truth, without_truth
-from corrcore.drawing.style import BLUE, RED, SKY, WEIGHT_SCALE, axis, evenly, figure, placeholder
+from corrcore.drawing.style import BLUE, GREY, RED, SKY, WEIGHT_SCALE, axis, evenly, figure, placeholder
 from corrcore.synchronisation.match_lines import MatchesRun, choices, match_lines
 from corrcore.synchronisation.metrics import are_matched
 from corrcore.synchronisation.problem import MatchesStep, MatchesTruth, PairwiseMatches
@@ -42,11 +42,11 @@ def factor(run: MatchesRun, truth: MatchesTruth | None = None) -> Figure:
         "showscale": False,
         "hovertemplate": "point %{y}, column %{x}: %{z:.2f} of the largest<extra></extra>",
     }
-    line = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "line": {"color": "#8A8F98", "width": 1}}
+    line = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "line": {"color": GREY, "width": 1}}
     return figure(
         [heatmap],
         xaxis=axis("Identity", showgrid=False),
-        yaxis=axis("Points of the first objects", autorange="reversed", showgrid=False),
+        yaxis=axis("Points of the first objects", range=[len(values) - 0.5, -0.5], showgrid=False),
         shapes=[line | {"y0": edge - 0.5, "y1": edge - 0.5} for edge in whole_objects[:-1].tolist()],
     )
 
@@ -94,7 +94,7 @@ def pairs_before(run: MatchesRun, truth: MatchesTruth | None = None) -> Figure:
 
 
 def pairs_after(run: MatchesRun, truth: MatchesTruth | None = None) -> Figure:
-    """For each two objects, the share of the answer's matches that are right or, with no truth, were given."""
+    """For each two objects, the share of found matches that are right or, with no truth, were given."""
     if run.step is None:
         return placeholder("Appears as the run goes")
     _, points = _mapped(run.problem)
@@ -145,11 +145,10 @@ def _pair_map(
         "hoverongaps": False,
         "hovertemplate": f"objects %{{y}} and %{{x}}: %{{z:{number}}}<extra></extra>",
     }
-    plain = {"showgrid": False, "constrain": "domain"}
     return figure(
         [heatmap],
-        xaxis=axis("Object", **plain),
-        yaxis=axis("Object", autorange="reversed", scaleanchor="x", **plain),
+        xaxis=axis("Object", showgrid=False, constrain="domain"),
+        yaxis=axis("Object", autorange="reversed", scaleanchor="x", showgrid=False, constrain="domain"),
     )
 
 

@@ -65,7 +65,7 @@ def corrupted_matches(point_of: Array, pairs: Array, shuffled: float, rng: Gener
 
 
 def rotating_fish(frames: int, landmarks: int, turn: float, noise: float, observed: float, seed: int) -> Case:
-    """Views of a curved fish, matched pair by pair. It rolls by `turn` degrees, and yaws by a third of that."""
+    """Views of a curved fish, matched in pairs. It turns by `turn` degrees, and rolls half as far."""
     rng = np.random.default_rng(seed)
     corners = np.vstack([FISH, FISH[[7, 6, 3, 2, 1, 0]] * [1, -0.9]])
     along = np.concatenate([[0], np.cumsum(np.linalg.norm(np.diff(corners, axis=0), axis=1))])
@@ -74,11 +74,8 @@ def rotating_fish(frames: int, landmarks: int, turn: float, noise: float, observ
     depth = 0.35 * np.sin(2.5 * x) + 0.6 * y
     views, identities = [], []
     for angle in np.radians(np.linspace(-turn / 2, turn / 2, frames)):
-        facing = x * np.cos(angle / 3) + depth * np.sin(angle / 3)
-        view = np.column_stack([facing, y]) @ [
-            [np.cos(angle), np.sin(angle)],
-            [-np.sin(angle), np.cos(angle)],
-        ]
+        facing, roll = x * np.cos(angle) + depth * np.sin(angle), angle / 2
+        view = np.column_stack([facing, y]) @ [[np.cos(roll), np.sin(roll)], [-np.sin(roll), np.cos(roll)]]
         count = max(3, rng.binomial(landmarks, observed))
         identities.append(rng.permutation(landmarks)[:count])
         views.append((view + noise * rng.standard_normal(view.shape))[identities[-1]])

@@ -52,7 +52,7 @@ def likely_pair_columns(records: pd.DataFrame) -> list[Hashable]:
     """The column for each of `ROLES`: objects are the two columns whose combination repeats most."""
     if records.shape[1] < len(ROLES):
         raise InputError(
-            f"A list of matched pairs needs four columns (object, point, object, point), not {records.shape[1]}."
+            f"A list of pairs needs four columns (object, point, object, point), not {records.shape[1]}."
         )
     whole = [name for name, column in records.items() if column.dtype.kind != "f"]
     names = whole if len(whole) >= len(ROLES) else list(records.columns)

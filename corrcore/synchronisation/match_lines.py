@@ -52,7 +52,8 @@ def match_lines(
         ("", f"Before, objects {names}", given, answer, 0.52),
         ("2", "After", answer, given, 0.0),
     ):
-        lines, caption = [], "press Run"
+        lines: list[Trace] = []
+        caption = "press Run"
         if block is not None:
             lines, caption = _lines(
                 block, other if right is None else right, right is not None, places, shown[0]

@@ -50,7 +50,7 @@ METHOD = Method(
     summary="Factorises W into non-negative parts from a spectral start, then reads identities off them.",
     options=NmfSyncOptions,
     steps=steps,
-    rule=r"H \gets H \circ \frac{WU}{H U^\top U} \qquad U \gets U \circ \frac{WH}{U H^\top H} \qquad"
+    rule=r"H \gets H \circ \frac{WU}{H U^\top U} \qquad U \gets U \circ \frac{WH}{U H^\top H} \qquad "
     r"\|W - UH^\top\|^2 = <<objective>>",
     refusal=too_large,
 )

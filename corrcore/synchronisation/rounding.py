@@ -1,7 +1,5 @@
 """From scores to matches in which no point is used twice."""
 
-from itertools import pairwise
-
 import numpy as np
 import pandas as pd
 from numpy.random import Generator
@@ -20,9 +18,9 @@ def project(scores: Array, offsets: Array) -> Array:
     # Most objects need no assignment problem, since their points already want different identities.
     wanted = np.repeat(np.arange(len(offsets) - 1), np.diff(offsets)) * identities + labels
     contested = np.bincount(wanted, minlength=(len(offsets) - 1) * identities).reshape(-1, identities) > 1
-    for (start, stop), clash in zip(pairwise(offsets), contested.any(axis=1), strict=True):
-        if clash:
-            labels[start:stop] = linear_sum_assignment(scores[start:stop], maximize=True)[1]
+    for place in np.flatnonzero(contested.any(axis=1)):
+        span = slice(offsets[place], offsets[place + 1])
+        labels[span] = linear_sum_assignment(scores[span], maximize=True)[1]
     return labels
 
 

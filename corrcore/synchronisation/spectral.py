@@ -24,7 +24,7 @@ METHOD = Method(
     summary="Rounds W's leading eigenvectors against one reference object, whose errors spread to all.",
     options=RunOptions,
     steps=steps,
-    rule=r"U \gets \text{the top } d \text{ eigenvectors of } W \qquad"
+    rule=r"U \gets \text{the top } d \text{ eigenvectors of } W \qquad "
     r"P_i \gets \mathrm{assign}\big(U_i\, U_{\mathrm{ref}}^\top\big)",
     refusal=too_large,
 )

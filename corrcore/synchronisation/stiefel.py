@@ -29,7 +29,7 @@ class StiefelOptions(RunOptions):
     step_scale: float = option(
         1.0, "how hard U is turned towards sparsity", symbol="α", low=0, high=4, live=True
     )
-    power: int = option(3, "an odd power also favours positive entries", symbol="p", low=3, high=6)
+    power: int = option(3, "the power that measures sparsity", symbol="p", low=3, high=6)
     polish: bool = option(True, "mend the rounded answer; the paper does not")
     tolerance: float | None = option(
         None,
@@ -117,7 +117,7 @@ def _sparsity(factor: Array, power: int) -> tuple[float, Array]:
 
 
 def orthonormal(columns: Array) -> Array:
-    """Q of the unique QR decomposition. The route through Cholesky is several times faster, where it is safe."""
+    """Q of the unique QR decomposition. By way of Cholesky where that is safe, since it is faster."""
     upper, failed = linalg.lapack.spotrf(columns.T @ columns)
     if not failed and upper.diagonal().min() > 0.02 * upper.diagonal().max():
         return columns @ linalg.lapack.strtri(upper)[0]
@@ -126,7 +126,7 @@ def orthonormal(columns: Array) -> Array:
 
 
 def polish(problem: PairwiseMatches, labels: Array, rank: int, rng: Generator) -> Iterator[Array]:
-    """Raise tr(PᵀWP) further, by projecting WP or else by uncrossing identities, for as long as that gains."""
+    """Raise tr(PᵀWP) further, by projecting WP or else by uncrossing identities, while that gains."""
     matches, score = problem.matches.astype(np.float32), kept_score(problem, labels)
     evidence = Evidence(matches, sparse.csr_array((len(problem.sizes),) * 2))
     while True:
@@ -145,8 +145,8 @@ METHOD = Method(
     summary="Finds W's leading eigenspace while turning its basis U sparse, then reads identities off U.",
     options=StiefelOptions,
     steps=steps,
-    rule=r"h \gets U^\top U^{\circ(<<power>>-1)} \qquad"
-    r"Z \gets I + <<step_scale>>\,(h-h^\top)\,/\,\|h-h^\top\|_\infty \qquad"
+    rule=r"h \gets U^\top U^{\circ(<<power>>-1)} \qquad "
+    r"Z \gets I + <<step_scale>>\,(h-h^\top)\,/\,\|h-h^\top\|_\infty \qquad "
     r"UR \gets \mathrm{QR}(WUZ) \qquad \mathrm{tr}\,h = <<sparsity>>",
     refusal=too_large,
 )

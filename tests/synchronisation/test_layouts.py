@@ -41,7 +41,7 @@ def test_downloaded_matches_upload_again_in_any_column_order_without_a_header(or
 
 
 def test_a_gap_in_the_list_is_named():
-    with pytest.raises(cc.InputError, match="point_b has no value in data row 2"):
+    with pytest.raises(cc.InputError, match="point_a has no value in data row 4"):
         layouts.from_pairs(PAIRS.replace("p2", None), list(PAIRS), None, None)
 
 

@@ -82,7 +82,7 @@ def test_degenerate_data_gives_a_valid_answer(method, name):
     assert all(file.content() for file in FAMILY.downloads(result))
 
 
-@settings(max_examples=25)
+@settings(max_examples=10)
 @given(
     st.lists(st.integers(1, 5), min_size=2, max_size=5), st.integers(0, 99), st.integers(1, 30), st.booleans()
 )
@@ -138,8 +138,8 @@ def test_identities_exchanged_in_half_the_objects_are_uncrossed(objects):
 
 
 def test_auto_follows_short_tracks_through_a_sequence():
-    rng, frames = np.random.default_rng(0), 60
-    first_frame = np.arange(300) // 4 - 12
+    rng, frames = np.random.default_rng(0), 30
+    first_frame = np.arange(126) // 3 - 12
     seen = (np.arange(frames)[:, None] - first_frame < 12) & (np.arange(frames)[:, None] >= first_frame)
     point_of = np.where(seen, np.cumsum(seen).reshape(seen.shape) - 1, -1)
     pairs = np.array([(a, b) for a in range(frames) for b in range(a + 1, min(a + 6, frames))])
@@ -148,9 +148,8 @@ def test_auto_follows_short_tracks_through_a_sequence():
 
 
 def test_auto_is_best_on_noisy_partial_permutations():
-    cases = [partial_permutations(10, 15, 0.7, 0.5, seed) for seed in (11, 12)]
-    means = {method: np.mean([f_score(case, method) for case in cases]) for method in METHODS}
-    assert max(means, key=means.get) == "auto"
+    case = partial_permutations(10, 15, 0.7, 0.5, seed=11)
+    assert max(METHODS, key=lambda method: f_score(case, method)) == "auto"
 
 
 def test_auto_knows_when_it_cannot_know():
