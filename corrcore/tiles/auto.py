@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -31,7 +30,9 @@ def steps(problem: ShuffledTiles, options: RunOptions, rng: Generator) -> Iterat
     small, tile, _ = scale_down(problem.image, WORKING_SIDE, tile=problem.tile)
     sketch, order = inpainted(small, iterations=5).astype(np.float16), np.arange(len(problem.movable))
 
-    def step(board: Board | None, order: Array, stage: str, **fields: Any) -> TilesStep:
+    def step(
+        board: Board | None, order: Array, stage: str, why: str = f"{CHOICE}.", *, converged: bool = False
+    ) -> TilesStep:
         matches = problem.matches_from(order)
         return TilesStep(
             objective=float(board.cost(order)) if board else 0.0,
@@ -39,12 +40,13 @@ def steps(problem: ShuffledTiles, options: RunOptions, rng: Generator) -> Iterat
             matches=matches,
             model=rearranged(sketch, tile or problem.tile, matches),
             stage=stage,
-            **({"explanation": f"{CHOICE}."} | fields),
+            explanation=why,
+            converged=converged,
         )
 
     if len(order) < 2:
         why = "Fewer than two tiles may have moved, so only the missing pixels were filled."
-        yield step(None, order, "Filling missing pixels", explanation=why, converged=True)
+        yield step(None, order, "Filling missing pixels", why, converged=True)
         return
     for board in measure_seams(problem):
         yield step(board, order, "Measuring the seams")
@@ -60,7 +62,7 @@ def steps(problem: ShuffledTiles, options: RunOptions, rng: Generator) -> Iterat
         f"{CHOICE}. This is the best of {len(search.tried)} attempts; at {board.agreement(search.order):.0%} "
         "of its seams both tiles like each other best."
     )
-    last = step(board, search.order, "Weighing the rivals", explanation=why, converged=True)
+    last = step(board, search.order, "Weighing the rivals", why, converged=True)
     yield replace(last, **judged(problem, last.matches, probabilities(search)))
 
 

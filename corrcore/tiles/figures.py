@@ -19,7 +19,7 @@ TilesRun: TypeAlias = Snapshot[ShuffledTiles, TilesStep]
 
 SMALL, GAP = 0.45, 0.04  # the side pictures and the space between pictures, against the current image
 SMALL_SIDE = 200  # pixels
-MOST_ARROWS = 8
+MOST_ARROWS, MOST_OUTLINED = 8, 150
 ARROW_FRAMES = 5  # a move stays in view for this many frames, as the page shows only some of them
 MOST_PLAN_ROWS = 100
 
@@ -74,10 +74,11 @@ def _marks(frame: Frame, run: TilesRun, truth: TilesTruth | None) -> list[Trace]
     if truth is None:
         return [moves, frame.marks(doubtful, "Uncertain tile", {"color": ORANGE, "symbol": "diamond"})]
     wrong = np.flatnonzero(matches != truth.matches)
+    outlined = wrong if len(wrong) <= MOST_OUTLINED else wrong[:0]
     return [
         moves,
         frame.marks(wrong, "Wrong tile", WRONG_MARKER),
-        frame.outline(wrong, WRONG_MARKER["color"]),
+        frame.outline(outlined, WRONG_MARKER["color"]),
     ]
 
 

@@ -5,6 +5,7 @@ import numpy as np
 from corrcore.arrays import Array
 
 TENSION = 0.15  # a little pull towards flatness stops the surface from overshooting at sharp edges
+BAND, OVERLAP = 256, 16  # rows; a tall image is smoothed a band at a time, which bounds the memory
 
 
 def inpainted(images: Array, iterations: int = 30) -> Array:
@@ -20,10 +21,21 @@ def inpainted(images: Array, iterations: int = 30) -> Array:
         return images.astype(np.float32)
     fallback = 0.5 if missing.all() else float(planes[~missing].mean())
     filled = _coarse_fill(np.where(missing, 0, planes), (~missing).astype(np.float32), fallback)
+    for top in range(0, planes.shape[-2], BAND):
+        first = max(0, top - OVERLAP)
+        for channel in range(planes.shape[-3]):
+            rows = np.s_[..., channel, first : top + BAND + OVERLAP, :]
+            band = _smoothed(filled[rows], missing[rows], iterations)
+            filled[..., channel, top : top + BAND, :] = band[..., top - first : top - first + BAND, :]
+    return np.moveaxis(filled, -3, -1)
+
+
+def _smoothed(start: Array, missing: Array, iterations: int) -> Array:
+    filled = start.copy()
     residual = -_stiffness(filled) * missing
     direction, size = residual.copy(), float(np.vdot(residual, residual))
     for _ in range(iterations):
-        if size <= 1e-12 * missing.size:
+        if size <= 1e-9 * missing.size:
             break
         response = _stiffness(direction) * missing
         length = size / float(np.vdot(direction, response))
@@ -31,7 +43,7 @@ def inpainted(images: Array, iterations: int = 30) -> Array:
         residual -= length * response
         size, previous = float(np.vdot(residual, residual)), size
         direction = residual + size / previous * direction
-    return np.moveaxis(filled, -3, -1)
+    return filled
 
 
 def _stiffness(planes: Array) -> Array:

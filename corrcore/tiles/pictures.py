@@ -34,7 +34,10 @@ def thinned_restoration(problem: ShuffledTiles, step: TilesStep) -> Array:
     from_row, from_column = np.divmod(step.matches[row % rows * columns + column % columns], columns)
     reach = problem.tile * ((row < rows) & (column < columns))  # the strips at the edges stay
     arranged = problem.image[y + reach * (from_row - row), x + reach * (from_column - column)]
-    return np.where(np.isnan(arranged), enlarged(step.model, shape).clip(0, 1), arranged)
+    model = step.model[
+        y * len(step.model) // len(problem.image), x * step.model.shape[1] // problem.image.shape[1]
+    ]
+    return np.where(np.isnan(arranged), model.clip(0, 1), arranged)
 
 
 @dataclass(frozen=True)

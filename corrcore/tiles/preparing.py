@@ -78,7 +78,7 @@ def already_shuffled(
         if mask.shape[:2] != gone.shape:
             raise InputError(
                 f"The mask is {mask.shape[1]}×{len(mask)} pixels, "
-                f"but the image is {gone.shape[1]}×{len(gone)}."
+                f"but the image is {image.shape[1]}×{len(image)}."
             )
         gone |= greyed(mask) > 0.5
     if gone.any():

@@ -64,6 +64,12 @@ def test_inpainting_solves_its_linear_system():
     assert np.allclose(filled.ravel()[missing], expected, atol=1e-3)
 
 
+def test_a_tall_image_shows_no_trace_of_its_bands():
+    ramp = np.linspace(0, 1, 600)[:, None] * np.ones(12)
+    holes = np.random.default_rng(0).random(ramp.shape) < 0.5
+    assert np.abs(inpainting.inpainted(np.where(holes, np.nan, ramp)) - ramp)[8:-8].max() < 1e-3
+
+
 def test_metrics_by_hand():
     problem = cc.ShuffledTiles(np.full((2, 3), 0.5), 1)
     rolled = TilesStep(objective=0, matches=np.array([1, 2, 0, 4, 5, 3]), model=np.zeros((1, 1)))

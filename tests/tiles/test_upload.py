@@ -1,0 +1,44 @@
+"""The upload form, drawn by Streamlit with real files."""
+
+import numpy as np
+from streamlit.testing.v1 import AppTest
+
+import corrcore as cc
+from corrcore.files.images import png_bytes
+from corrcore.tiles.examples import portrait_image
+
+
+def form():
+    import streamlit as st
+
+    from corrcore.ui.uploads.desk import Desk
+    from corrcore.ui.uploads.tiles import upload
+
+    st.session_state["case"] = upload(Desk("tiles", st.container()))
+
+
+def give(app, image):
+    app.file_uploader[0].set_value(("photo.png", png_bytes(image), "image/png")).run()
+    assert not app.exception
+
+
+def test_a_clean_photo_is_cropped_scaled_and_shuffled():
+    app = AppTest.from_function(form, default_timeout=60).run()
+    assert app.session_state["case"] is None
+    give(app, portrait_image("hopper", "whole", 600))
+    app.slider(key="tiles.upload.across").set_range(25, 75).run()
+    problem, truth = app.session_state["case"]
+    assert problem.image.shape == (480, 240, 3) and problem.tile == 40 and len(problem.movable) == 6 * 3
+    assert any("Scaled down" in caption.value for caption in app.caption)
+    assert np.array_equal(np.sort(truth.matches), np.arange(72))
+
+
+def test_a_shuffled_image_with_black_for_missing_is_recovered():
+    shuffled, truth = cc.example("tiles", "astronaut", shuffled=1.0, tile=36)
+    app = AppTest.from_function(form, default_timeout=60).run()
+    app.radio[0].set_value("Already shuffled: recover it").run()
+    give(app, np.nan_to_num(shuffled.image))
+    app.selectbox(key="tiles.upload.which").select("Pure black").run()
+    problem, known = app.session_state["case"]
+    assert known is None and problem.tile == 36
+    assert np.array_equal(cc.solve(problem).matches, truth.matches)
