@@ -112,7 +112,8 @@ def beside_the_genie() -> Table:
     return Table(
         "Harder settings, beside the genie",
         f"Figure 2 with one change, {HARDER_INSTANCES} instances each. The genie is told the true loadings "
-        "and noise. Target: a mean of at most the genie's + 5.",
+        "and noise. Target: a mean of at most the genie's + 5. At noise 2, having to estimate the loadings "
+        "costs about that much even from the true matching.",
         rows,
     )
 
@@ -209,22 +210,16 @@ def scale() -> Table:
 def gromov_wasserstein() -> Table:
     import ot
 
-    rows = []
-    for observed in (0.8, 1.0):
-        case = generated(0, rows=1000, observed=observed)
-        ours = outcome(case)
-        filled = [soft_impute(block, 3.0).fit.matrix for block in case.problem.blocks]
-        distances = [table / table.mean() for table in (cdist(block, block) for block in filled)]
-        plan, seconds = timed(lambda: ot.gromov.gromov_wasserstein(*distances))  # noqa: B023
-        rows.append(
-            {
-                "Observed": f"{observed:.0%}",
-                "`auto` right": f"{ours.right.mean():.1%}",
-                "POT right": f"{np.mean(assign(-plan) == case.truth.matches[1]):.1%}",
-                "`auto` seconds": f"{ours.seconds:.2f}",
-                "POT seconds": f"{seconds:.2f}",
-            }
-        )
+    case = generated(0, rows=1000)
+    ours = outcome(case)
+    filled = [soft_impute(block, 3.0).fit.matrix for block in case.problem.blocks]
+    distances = [table / table.mean() for table in (cdist(block, block) for block in filled)]
+    plan, seconds = timed(lambda: ot.gromov.gromov_wasserstein(*distances))
+    theirs = np.mean(assign(-plan) == case.truth.matches[1])
+    rows = [
+        {"Method": "`auto`", "Rows right": f"{ours.right.mean():.1%}", "Seconds": f"{ours.seconds:.2f}"},
+        {"Method": "POT", "Rows right": f"{theirs:.1%}", "Seconds": f"{seconds:.2f}"},
+    ]
     return Table(
         "Beside Gromov-Wasserstein",
         "Figure 2 with 1,000 rows. POT's `gromov_wasserstein` gets each block's distances, scaled to a mean "
