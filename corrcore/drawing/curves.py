@@ -35,11 +35,10 @@ def curves(run: Snapshot[Any, Any], columns: Mapping[str, str], title: str, *, l
     ]
     values = np.concatenate([trace["y"] for trace in traces])
     log = bool(log and len(values) and values.min() > 0)
-    decades_only = {"dtick": 1} if log and 30 < values.max() / values.min() < 1e6 else {}
     return figure(
         traces,
         xaxis=axis("Step", rangemode="tozero"),
-        yaxis=axis(title, log=log) | decades_only,
+        yaxis=axis(title, log=log),
         showlegend=len(columns) > 1,
         **change_marks(run),
     )

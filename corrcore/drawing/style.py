@@ -52,7 +52,7 @@ def figure(traces: Sequence[Trace], **layout: Any) -> Figure:
 
 
 def axis(title: str, *, log: bool = False, **details: Any) -> dict[str, Any]:
-    scale = {"type": "log", "minorloglabels": "complete", "tickformat": "~g"} if log else {}
+    scale = {"type": "log", "nticks": 4, "minorloglabels": "complete", "tickformat": "~g"} if log else {}
     return {"title": {"text": title}, **scale, **details}
 
 

@@ -67,7 +67,7 @@ def sweep_curves(
         marks = _crosses(table[lost][across.name].map(place), [0.97] * int(lost.sum()), table.index[lost])
         traces.append(marks | {"yaxis": "y2"})
     scale = (
-        axis(across.label, log=across.log)
+        axis(across.label, log=across.log, tickvals=ends)
         if numeric
         else axis(across.label, type="category", categoryarray=ends)
     )

@@ -40,7 +40,7 @@ def tune_page() -> None:
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             started = button("Sweep", "play_arrow", None, not busy, primary=True)
             button("Stop", "stop", tuning.worker.stop if tuning else None, busy)
-            st.caption(f"{_size(axes, seeds)} of `{space.method}`")
+            st.caption(f"{_size(axes, seeds)} of {space.method}")
         if started:
             memory["tuning"] = Tuning.start(space, axes, seeds)
             st.rerun()
@@ -123,7 +123,7 @@ def _results(tuning: Tuning, busy: bool) -> None:
 
 def _progress(tuning: Tuning, finished: int, busy: bool) -> str:
     sweep = tuning.worker.run
-    done = f"{finished} of {counted(len(sweep.trials), 'run')} of `{sweep.trials[0].method}` finished"
+    done = f"{finished} of {counted(len(sweep.trials), 'run')} of {sweep.trials[0].method} finished"
     if not busy:
         return (
             f"{done}. {literal(tuning.worker.error)}"
