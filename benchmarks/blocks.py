@@ -81,7 +81,11 @@ def paper_settings() -> Table:
     for widths, (observed, paper) in TABLE_1.items():
         runs = outcomes(20, widths=widths, observed=observed)
         rows.append(
-            {"Case": f"Table 1: {widths}, {observed:.0%} observed", "M3O paper": paper, **_summary(runs)}
+            {
+                "Case": f"Table 1: {widths}, {observed:.0%} observed",
+                "M3O paper": f"{paper:.2f}",
+                **_summary(runs),
+            }
         )
     runs = outcomes(20, own_units=True)
     rows.append({"Case": "Figure 2, own offsets and scales", "M3O paper": "", **_summary(runs)})

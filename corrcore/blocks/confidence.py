@@ -54,7 +54,7 @@ def judgement(matcher: Matcher, matches: Array) -> dict[str, Any]:
             runners_up[place], chances = pairing.runners_up(matches[place])
             runner_up_confidence[place] = trust * chances + guess * (runners_up[place] >= 0)
             evidence[place] = findings.best.evidence
-    empty = [~table.mask.any(axis=1) for table in matcher.tables]
+    empty = [table.mask.sum(axis=1) == 0 for table in matcher.tables]
     for place in matcher.findings:
         blind = empty[0] | (empty[place][matches[place]] & (matches[place] >= 0))
         confidence[place, blind] = confidence[place, blind].clip(max=BY_ELIMINATION)
