@@ -14,7 +14,7 @@ STEPS_BEFORE_THE_PROOF = 2  # the rows as given, and the search for a good fit
 
 @dataclass
 class Controls(Options):
-    rounds: int = option(5, "how often the open cells are halved", low=1, high=14)
+    rounds: int = option(4, "how often the open cells are halved", low=1, high=14)
     noise: float = option(0.05, "beside the signal", low=0, high=0.5)
 
 

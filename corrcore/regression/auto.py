@@ -24,7 +24,9 @@ MOST_SORTED_NUMBERS = 2e9  # by a proof: a few seconds
 MOST_PROVEN_UNKNOWNS = 7
 MOST_SEARCH_WORK = 15_000  # steps of the search times rows, where the work of a step stops growing at 500
 MOST_SAMPLING_STEPS = 600
-NOT_IN_PLACE = "The rows fit no better as given than in a random order"
+MOST_FAINT_ROWS, RANDOM_ORDERS = 500, 100
+NOT_IN_PLACE = "There is no clear sign of rows left in place"
+FAINT = "The rows fit better as given than by chance, but too few are clearly in place to trust this fit far."
 TOO_FEW_ROWS = (
     "There are no more target values than unknowns, so any matching fits and this one means nothing."
 )
@@ -44,11 +46,30 @@ def steps(problem: ShuffledRegression, options: RunOptions, rng: Generator) -> I
         yield from _partly_shuffled(design, start, rng)
     elif len(design.gates) > 1:
         yield from _gated(design, rng)
-    elif ccv_min.refusal(problem) is None:
-        yield from _prove(design, rng)
     else:
-        why = f"{NOT_IN_PLACE}, and ccv-min cannot take this problem, so auto alternated from many starts."
-        yield from (dataclasses.replace(step, explanation=why) for step in restart(design, rng))
+        for step in _restart(design, rng) if ccv_min.refusal(problem) else _prove(design, rng):
+            # Weak evidence of rows in place still beats a fit that the data cannot single out.
+            if step.converged and step.rivals and (start := _faint_start(design, first, rng)):
+                yield from _partly_shuffled(design, start, rng, FAINT)
+                return
+            yield step
+
+
+def _restart(design: Design, rng: Generator) -> Iterator[RegressionStep]:
+    why = f"{NOT_IN_PLACE}, and ccv-min cannot take this problem, so auto alternated from many starts."
+    return (dataclasses.replace(step, explanation=why) for step in restart(design, rng))
+
+
+def _faint_start(design: Design, first: RegressionStep, rng: Generator) -> mixture.Belief | None:
+    """The mixture's first start, if a small table fits better as given than in any random order."""
+    if not design.linear or len(design.rows) > MOST_FAINT_ROWS:
+        return None
+    for _ in range(RANDOM_ORDERS):
+        partners = random_partners(design, rng)
+        if design.residual(design.fit(*design.pairs(partners), design.start), partners) <= first.objective:
+            return None
+    trial = next(mixture.trials(design, rng), None)
+    return trial.start if trial and trial.end.settled else None
 
 
 def _look_for_rows_in_place(
@@ -65,7 +86,9 @@ def _look_for_rows_in_place(
     return best
 
 
-def _partly_shuffled(design: Design, start: mixture.Belief, rng: Generator) -> Iterator[RegressionStep]:
+def _partly_shuffled(
+    design: Design, start: mixture.Belief, rng: Generator, *warnings: str
+) -> Iterator[RegressionStep]:
     model = mixture.Mixture(design, rng)
     for belief in _both_stages(model, start):
         in_place = np.zeros(len(design.rows))
@@ -79,6 +102,7 @@ def _partly_shuffled(design: Design, start: mixture.Belief, rng: Generator) -> I
             stage="Weighing the rows in place",
             explanation=f"About {share:.0%} of the rows are still in place, so auto fitted a mixture by EM: "
             "it weighs each row by its chance of being in place, and then matches the others.",
+            warnings=warnings,
             converged=belief.settled,
         )
 

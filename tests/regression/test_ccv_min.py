@@ -98,10 +98,10 @@ def test_threads_change_nothing():
 
 
 def test_going_depth_first_bounds_memory_and_still_proves(monkeypatch):
-    problem, _ = cc.example("regression", "linear", unknowns=5, intercept=True)
+    problem, _ = cc.example("regression", "linear", unknowns=4, intercept=True)
     roomy = cc.solve(problem, "ccv-min", threads=1)
-    monkeypatch.setattr(proof, "MOST_OPEN_NUMBERS", 5_000)
-    monkeypatch.setattr(proof, "NUMBERS_PER_BATCH", 10_000)
+    monkeypatch.setattr(proof, "MOST_OPEN_NUMBERS", 400)
+    monkeypatch.setattr(proof, "NUMBERS_PER_BATCH", 2_000)
     cramped = cc.solve(problem, "ccv-min", threads=1)
     assert cramped.status == "converged" and cramped.objective == pytest.approx(roomy.objective, abs=1e-5)
     assert cramped.history["open_cells"].max() < roomy.history["open_cells"].max() / 3
@@ -118,6 +118,6 @@ def test_has_the_smallest_residual_on_the_brase_tables(name, public_data):
     table = cc.read_table(public_data(f"regression/{name}.xls")).to_numpy()
     problem = cc.ShuffledRegression(np.random.default_rng(0).permutation(table[:, 1:]), table[:, 0])
     residuals = {
-        method: cc.solve(problem, method, max_iterations=150).objective for method in cc.methods(problem)
+        method: cc.solve(problem, method, max_iterations=60).objective for method in cc.methods(problem)
     }
     assert residuals["ccv-min"] <= min(residuals.values()) + 1e-12

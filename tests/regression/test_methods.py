@@ -56,6 +56,20 @@ def test_auto_keeps_rows_in_place_inside_narrow_gates():
     assert result.confidence.mean() == pytest.approx(0.5, abs=0.15)
 
 
+def test_auto_prefers_faint_evidence_to_an_ambiguous_optimum():
+    cases = [
+        cc.example("regression", "linear", rows=30, unknowns=4, noise=0.4, shuffled=0.4, data_seed=seed)
+        for seed in range(5)
+    ]
+    auto, proven = (
+        np.median(
+            [score(problem, cc.solve(problem, method).step, truth)["test_error"] for problem, truth in cases]
+        )
+        for method in ("auto", "ccv-min")
+    )
+    assert auto < proven / 2
+
+
 def test_auto_matches_vector_targets_exactly():
     rng = np.random.default_rng(0)
     features, coef, order = rng.standard_normal((60, 3)), rng.standard_normal((3, 2)), rng.permutation(60)
