@@ -14,7 +14,7 @@ from corrcore.synchronisation.rounding import membership
 from corrcore.synchronisation.triangles import Trust
 
 FEWEST_DRAWS, MOST_DRAWS = 5, 150
-ASSIGNMENTS = 3000  # the budget for all draws
+ASSIGNMENTS, CELLS = 3000, 50_000_000  # the budgets for all draws
 SURE = 0.002  # the share of points that may move in a draw without calling for more draws
 MOST_VOTES = 15_000_000  # pairs of points that share an identity, over all draws
 SWEEPS = 6
@@ -23,7 +23,8 @@ SWEEPS = 6
 def draws(problem: PairwiseMatches, trust: Trust, labels: Array, rng: Generator) -> Iterator[Array]:
     """A chain of noisy reassignments, which wanders among the answers that the matches allow."""
     count, start, evidence = len(problem.sizes), labels, fitted(problem, trust, labels)
-    for drawn in range(1, int(np.clip(ASSIGNMENTS // count, FEWEST_DRAWS, MOST_DRAWS)) + 1):
+    affordable = min(ASSIGNMENTS // count, CELLS // np.sum(problem.sizes**2))
+    for drawn in range(1, int(np.clip(affordable, FEWEST_DRAWS, MOST_DRAWS)) + 1):
         labels = reassign(
             problem, evidence, labels, rng.permutation(count), universe=problem.universe, noise=rng
         )

@@ -55,7 +55,8 @@ def match_point_sets(
             starts = (best, _nearest(profiles[first], profiles[second]))
             best = min((_aligned(shapes[first], shapes[second], start) for start in starts), key=_misfit)
         rows, columns, squares = best
-        close = complete | (squares <= 9 * np.median(squares) + 1e-12 * squares.max())
+        negligible = 1e-3 * shapes[second].var(axis=0).sum()
+        close = complete | (squares <= 9 * np.median(squares) + negligible)
         found.append(np.stack([offsets[first] + rows[close], offsets[second] + columns[close]]))
     ends = np.hstack(found)
     matrix = sparse.coo_array((np.ones(ends.shape[1]), tuple(ends)), shape=(offsets[-1],) * 2)
