@@ -56,7 +56,7 @@ def fastest_pot(cost: Array, epsilon: float, wait: float) -> PeerRun | None:
         with warnings.catch_warnings(action="ignore"):
             if method == "sinkhorn_log" and cost.size > 1e6:
                 continue  # one iteration takes longer than our whole solve
-            trial = timed(partial(run, numItermax=TRIAL_ITERATIONS))[1]
+            trial = timed(partial(run, numItermax=TRIAL_ITERATIONS), 2 if cost.size <= 1e6 else 1)[1]
             allowed = int(TRIAL_ITERATIONS * (best.seconds if best else wait) / trial)
             plan, seconds = timed(partial(run, numItermax=max(2 * allowed, 1)))
         if sum_error(plan) <= TOLERANCE and (best is None or seconds < best.seconds):
