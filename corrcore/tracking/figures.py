@@ -69,12 +69,12 @@ def prediction_miss(run: Run, truth: TrackingTruth | None = None) -> Figure:
 
 def paths_before(run: Run, truth: TrackingTruth | None = None) -> Figure:
     """Where each untrained track is over time. Crosses mark identity switches."""
-    return _paths(run.problem, run.step and run.step.untrained_tracks, truth)
+    return _paths(run.problem, run.step.untrained_tracks if run.step else None, truth)
 
 
 def paths(run: Run, truth: TrackingTruth | None = None) -> Figure:
     """Where each track is over time. Crosses mark identity switches."""
-    return _paths(run.problem, run.step and run.step.tracks, truth)
+    return _paths(run.problem, run.step.tracks if run.step else None, truth)
 
 
 def _paths(problem: Detections, tracks: Array | None, truth: TrackingTruth | None) -> Figure:

@@ -95,7 +95,7 @@ def _layout(problem: Detections, titles: list[str]) -> dict[str, Any]:
         suffix = str(place + 1) if place else ""
         left_edge = place * (1 + SPACING) / len(titles)
         domain = [left_edge, min(1, left_edge + (1 + SPACING) / len(titles) - SPACING)]
-        framed = {
+        framed: dict[str, Any] = {
             "showgrid": False,
             "showline": True,
             "mirror": True,

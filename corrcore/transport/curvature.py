@@ -28,8 +28,7 @@ def solve_curvature(
     by conjugate gradients.
     """
     if plan.shape[0] < plan.shape[1]:
-        y, x = solve_curvature(plan.T, for_columns, for_rows, slacks and slacks[::-1], ridge, tolerance)
-        return x, y
+        return solve_curvature(plan.T, for_columns, for_rows, slacks and slacks[::-1], ridge, tolerance)[::-1]
     row_sums, column_sums = plan.sum(axis=1), plan.sum(axis=0)
     ridge = max(ridge, SMALLEST_RIDGE * float(row_sums.mean()))
     row_diagonal, row_bend = _block(row_sums + ridge, slacks and slacks[0])
@@ -74,7 +73,7 @@ def _solve_iteratively(
     for _ in range(len(wanted) // 8):
         if np.abs(residual).mean() <= tolerance:
             return solution
-        size = residual @ (residual / diagonal)
+        size = float(residual @ (residual / diagonal))
         direction = residual / diagonal + size / earlier * direction
         pushed = product(direction)
         if (bend := direction @ pushed) <= 0:

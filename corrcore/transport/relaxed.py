@@ -55,7 +55,7 @@ def relaxed_sinkhorn(
 
     left, goal = budget, max(tolerance / unit, FINEST_TOLERANCE)
     schedule = Schedule(FIRST_SOFTNESS * spread, COOLING)
-    for route in schedule.routes(epsilon, goal, max(cost.shape), warm and warm.epsilon):
+    for route in schedule.routes(epsilon, goal, max(cost.shape), warm.epsilon if warm else None):
         dual = Dual(cost, route.stages[0][0], rows, columns, left)
         if warm and route.warm:
             dual.move(warm.row_potential / dual.epsilon, warm.column_potential / dual.epsilon)

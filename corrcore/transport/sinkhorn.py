@@ -58,7 +58,7 @@ def sinkhorn(
 
     left, goal = budget, max(tolerance / unit, FINEST_TOLERANCE)
     schedule = Schedule(FIRST_SOFTNESS * spread, COOLING)
-    for route in schedule.routes(epsilon, goal, max(cost.shape), warm and warm.epsilon):
+    for route in schedule.routes(epsilon, goal, max(cost.shape), warm.epsilon if warm else None):
         dual = Dual(cost, route.stages[0][0], rows, columns, left)
         if warm and route.warm:
             dual.move(0, warm.column_potential / dual.epsilon)
