@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-install lint bench reference
+.PHONY: run test test-install lint bench reference demo
 
 run: .venv/.app
 	$(BIN)/corrcore $(ARGS)
@@ -22,6 +22,9 @@ bench: .venv/.bench
 
 reference: .venv/.app
 	$(BIN)/python -m corrcore.running.reference > docs/options.md
+
+demo: .venv/.dev
+	$(BIN)/python -m benchmarks.demo
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -174,7 +174,8 @@ def gradients() -> Table:
 
 
 def _solve(method: str, settings: dict[str, Any]) -> tuple[str, float]:
-    result = cc.solve(cc.example("regression", "linear", **settings, data_seed=SEEDS[0]).problem, method)
+    problem, _ = cc.example("regression", "linear", **settings, data_seed=SEEDS[0])
+    result = cc.solve(problem, method, time_limit=20)
     return str(result.status), result.seconds
 
 
@@ -193,7 +194,9 @@ def scaling() -> Table:
             cost = {"Status": status, "Seconds": f"{seconds:.2f}", "Peak MB": f"{megabytes:.0f}"}
             rows.append({"Method": f"`{method}`", "Data": data, "Rows": f"{size:,}", **cost})
     return Table(
-        "Regression: time and memory", "Each in a fresh process, whose whole memory is counted.", rows
+        "Regression: time and memory",
+        "Each in a fresh process, whose whole memory is counted, with a limit of 20 s.",
+        rows,
     )
 
 

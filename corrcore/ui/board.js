@@ -61,7 +61,9 @@ class Panel {
     this.drawnLook = JSON.stringify(look);
     // Plotly writes the zoom into the layout that it is given, so it gets a copy.
     const layout = structuredClone(this.figure.layout);
-    Object.assign(layout, { width: look.width, height: look.height, uirevision: this.revision });
+    // A placeholder's axes must not count as the viewer's zoom when the real figure replaces it.
+    const uirevision = this.figure.data.length ? this.revision : false;
+    Object.assign(layout, { width: look.width, height: look.height, uirevision });
     layout.font = { ...layout.font, color: look.color, family: getComputedStyle(this.plot).fontFamily };
     layout.modebar = { bgcolor: "rgba(0,0,0,0)", color: "#8A8F98", activecolor: look.color };
     const first = !this.plot.data;
