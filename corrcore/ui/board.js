@@ -109,7 +109,7 @@ class Board {
     for (const [name, panel] of this.panels) {
       if (!names.includes(name)) { panel.remove(); this.panels.delete(name); }
     }
-    const onClick = (value) => data.clickable && value != null && this.report("clicked", value);
+    const onClick = (value) => this.pending.clickable && value != null && this.report("clicked", value);
     names.forEach((name, place) => {
       if (!this.panels.has(name)) this.panels.set(name, new Panel(Plotly, name, onClick));
       const { element } = this.panels.get(name);

@@ -90,7 +90,10 @@ def test_pause_step_change_resume_stop_and_scrub(visit):
 
     tab.nudge("ε, how soft", "ArrowLeft")
     tab.press("Run")
-    expect(tab.page.locator("[data-panel=progress]")).to_contain_text("ε = 0.07")
+    tab.page.wait_for_function(
+        "document.querySelector('[data-panel=progress] .board-plot').layout.shapes?.length"
+    )
+    assert tab.plot("progress", "plot.layout.annotations[0].text") == "ε = 0.07"
     assert tab.plot("progress", "plot.layout.shapes[0].x0") == paused_at + 1
     assert tab.plot("progress", "[plot.dataset.mark, plot.layout.xaxis.range]") == ["same", zoom]
     tab.press("Stop")
