@@ -19,7 +19,7 @@ ROOT = Path(__file__).parents[1]
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 STREAMLIT_RUN = (sys.executable, "-m", "streamlit", "run", "--server.headless", "true")
 CHECKOUT = (*STREAMLIT_RUN, str(ROOT / "app.py"), "--server.port")
-PATIENCE_SECONDS = 90
+PATIENCE_SECONDS = 60
 
 _QUIET = ("gpu", "quic", "background-networking", "component-update", "sync")
 
@@ -74,7 +74,8 @@ class Tab:
     """One visitor, with the moves that a person makes."""
 
     def __init__(self, browser: Browser, url: str, **context: Any) -> None:
-        self.context = browser.new_context(**({"viewport": {"width": 1366, "height": 768}} | context))
+        context.setdefault("viewport", {"width": 1366, "height": 768})
+        self.context = browser.new_context(**context)
         self.page: Page = self.context.new_page()
         self.page.set_default_timeout(PATIENCE_SECONDS * 1000)
         self.script_errors: list[str] = []

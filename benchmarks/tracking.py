@@ -91,7 +91,8 @@ def public_sequences() -> Table:
 
 def generated_crowds() -> Table:
     rows = []
-    for title, settings in {"12 people": {}, "30 people": {"people": 30}, "Fast": {"speed": 0.2}}.items():
+    crowds: dict[str, dict[str, Any]] = {"12 people": {}, "30 people": {"people": 30}, "Fast": {"speed": 0.2}}
+    for title, settings in crowds.items():
         cases = [crowd(CrowdSettings(**settings, data_seed=seed)) for seed in CROWD_SEEDS]
         scores = {
             name: np.mean([_measure(name, case, 25) for case in cases], axis=0) for name in (*OURS, *PEERS)

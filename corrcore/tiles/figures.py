@@ -32,7 +32,7 @@ def images(run: TilesRun, truth: TilesTruth | None = None) -> Figure:
     left_side = {"Corrupted": problem.image}
     right_side = {} if truth is None else {"Original": truth.image}
     if run.method != "auto":
-        left_side["Low-rank model"] = step.model if step else np.full((1, 1), 0.5)
+        left_side["Low rank"] = step.model if step else np.full((1, 1), 0.5)
     if truth is not None:
         right_side["Error"] = greyed(np.abs(np.nan_to_num(current) - thinned(truth.image)))
     main = Frame(problem, left=(SMALL + GAP) * width)

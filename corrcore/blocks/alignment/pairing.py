@@ -81,8 +81,10 @@ class Pairing:
             if len(rows) * len(partners) <= MOST_ASSIGNED**2 or not len(open_):
                 break
             # Too many for an exact assignment: first settle the pairs that prefer each other.
-            choices = [_best_of_each(side[open_], self.chances[open_]) for side in (self.rows, self.partners)]
-            mutual = open_[np.intersect1d(*choices)]
+            ours, theirs = (
+                _best_of_each(side[open_], self.chances[open_]) for side in (self.rows, self.partners)
+            )
+            mutual = open_[np.intersect1d(ours, theirs)]
             matches[self.rows[mutual]] = self.partners[mutual]
             free_rows[self.rows[mutual]] = free_partners[self.partners[mutual]] = False
         if len(open_):

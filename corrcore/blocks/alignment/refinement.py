@@ -105,7 +105,8 @@ def refine(
         previous, (pairing, odds) = pairing, pair_up(pairs._replace(log_ratios=logs), known)
         price = _price_of_fitting(space.correlations, pairing)
         evidence = odds - price
-        found = Alignment(pairing, evidence, price, len(logs) < np.prod(pairs.shape - np.sum(known >= 0)))
+        possible_pairs = int(np.prod(np.subtract(pairs.shape, np.sum(known >= 0))))
+        found = Alignment(pairing, evidence, price, len(logs) < possible_pairs)
         yield found
         moved = np.mean(pairing.matches != previous.matches)
         gain, best = evidence - best, max(best, evidence)
