@@ -65,8 +65,8 @@ def _is_baseline(run: BlocksRun, truth: BlocksTruth | None) -> bool:
 PANELS = (
     Panel("clouds", "The rows as two point clouds", clouds, rows=2, shown=_is_auto),
     Panel("plan", "The matching", plan, rows=2, choices=block_choice),
-    Panel("recovered", "The matrix", recovered, shown=_is_auto),
-    Panel("matrices", "The matrix", matrices, columns=8, shown=_is_not_auto),
+    Panel("recovered", "The matrix", recovered, heavy=True, shown=_is_auto),
+    Panel("matrices", "The matrix", matrices, columns=8, heavy=True, shown=_is_not_auto),
     Panel("progress", "Progress", progress),
     Panel("schedule", "ε, the step size and λ", schedule, shown=_is_m3o),
     Panel("spectrum", "Singular values", singular_values, shown=_is_baseline),

@@ -34,7 +34,7 @@ class Panel {
 
   show({ title, figure }, revision) {
     this.caption.textContent = this.caption.title = title;
-    if (figure === this.source && revision === this.revision) return;
+    if (figure === null || (figure === this.source && revision === this.revision)) return;
     if (revision !== this.revision) this.Plotly.purge(this.plot);  // or margins of the old figure linger
     Object.assign(this, { source: figure, revision, figure: JSON.parse(figure) });
     this.draw();

@@ -12,13 +12,13 @@ from plotly.io import to_json
 from corrcore.drawing.panels import Panel
 from corrcore.running.results import Snapshot
 
-REFRESH_SECONDS = 0.2
+REFRESH_SECONDS = 0.22
 
 
 class Tile(NamedTuple):
     name: str
     title: str
-    figure: Figure
+    figure: Figure | None  # None leaves the figure that the browser has
     columns: int = 6  # of 12
     rows: int = 2  # of the 2 that fit on the screen
 
@@ -27,7 +27,9 @@ class Tile(NamedTuple):
         return cls(panel.name, panel.title, panel.draw(run, truth, **choices), panel.columns, panel.rows)
 
     def sent(self) -> dict[str, Any]:
-        return self._asdict() | {"figure": to_json(self.figure, validate=False)}
+        return self._asdict() | {
+            "figure": None if self.figure is None else to_json(self.figure, validate=False)
+        }
 
 
 def board(key: str, tiles: Iterable[Tile], revision: object, clickable: bool = False) -> Any:

@@ -1,6 +1,7 @@
 """The part of a problem page that changes during a run: status, figures, replay and update rule."""
 
 from functools import partial
+from itertools import count
 from typing import Any
 
 import streamlit as st
@@ -13,7 +14,10 @@ from corrcore.ui.capacity import waiting_message
 from corrcore.ui.text import literal
 from corrcore.ui.visitors import kept
 from corrcore.ui.widgets import bound, option_widget
+from corrcore.ui.worker import SPEEDS
 from corrcore.ui.workspace import Workspace
+
+HEAVY_EVERY = 4  # updates
 
 
 def choose_tab(space: Workspace) -> str:
@@ -38,6 +42,7 @@ def choose_tab(space: Workspace) -> str:
 
 def live_view(space: Workspace, tab: str, busy: bool) -> None:
     """Redraws itself while the run is busy, and the whole page once it no longer is."""
+    updates = count()
 
     @st.fragment(run_every=REFRESH_SECONDS if busy else None)
     def view() -> None:
@@ -53,7 +58,13 @@ def live_view(space: Workspace, tab: str, busy: bool) -> None:
             shown = run if busy else _replayed(space, run)
         status.markdown(_status(space, shown))
         with figures:
-            tiles = [Tile.of(panel, shown, truth, **choices[panel.name]) for panel in panels]
+            hurried = next(updates) % HEAVY_EVERY and busy and not SPEEDS[space.speed]
+            tiles = [
+                Tile(panel.name, panel.title, None, panel.columns, panel.rows)
+                if hurried and panel.heavy
+                else Tile.of(panel, shown, truth, **choices[panel.name])
+                for panel in panels
+            ]
             board(f"{space.family.name}-board", tiles, revision=(space.case_number, run.method))
         if rule := wording.update_rule(shown):
             st.container(key="rule").latex(rule)
