@@ -12,8 +12,6 @@ from plotly.io import to_json
 from corrcore.drawing.panels import Panel
 from corrcore.running.results import Snapshot
 
-REFRESH_SECONDS = 0.22
-
 
 class Tile(NamedTuple):
     name: str

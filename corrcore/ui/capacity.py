@@ -12,6 +12,9 @@ class Line:
         self._waiting: list[object] = []
         self._lock = threading.Lock()
 
+    def __len__(self) -> int:
+        return len(self._waiting)
+
     def join(self, job: object) -> int:
         """Get in line, if not yet in it, and return how many must finish before `job` may run."""
         with self._lock:
@@ -27,6 +30,12 @@ class Line:
 
 RUNS = Line(int(os.environ.get("CORRCORE_MAX_RUNS", max(4, os.cpu_count() or 1))))
 SWEEPS = Line(1)  # each takes every core
+
+
+def refresh_seconds() -> float:
+    """How often a live view updates. Drawing and solving share one interpreter, so a crowd waits longer."""
+    watched = len(RUNS)
+    return 0.22 if watched <= 2 else 1.0 if watched <= 8 else 3.0
 
 
 def waiting_message(ahead: int) -> str:

@@ -14,8 +14,8 @@ from corrcore.running.results import Result, Snapshot
 from corrcore.running.wording import shown_value
 from corrcore.ui import sidebar
 from corrcore.ui.axes import choose_axis, variable
-from corrcore.ui.board import REFRESH_SECONDS, Tile, board
-from corrcore.ui.capacity import waiting_message
+from corrcore.ui.board import Tile, board
+from corrcore.ui.capacity import refresh_seconds, waiting_message
 from corrcore.ui.catalogue import COMPARE, heading
 from corrcore.ui.controls import button, speed_control
 from corrcore.ui.links import write_link
@@ -43,7 +43,7 @@ def compare_page() -> None:
         st.error(literal(str(error)), icon=":material/error:")
         return
     busy = worker is not None and worker.busy
-    st.fragment(_standings, run_every=REFRESH_SECONDS if busy else None)(space, worker, busy)
+    st.fragment(_standings, run_every=refresh_seconds() if busy else None)(space, worker, busy)
 
 
 def _choose_entries(space: Workspace) -> Entries:

@@ -9,8 +9,8 @@ import streamlit as st
 from corrcore.drawing.panels import MAIN_TAB, Panel, shown_panels
 from corrcore.running import wording
 from corrcore.running.results import Result, Snapshot
-from corrcore.ui.board import REFRESH_SECONDS, Tile, board
-from corrcore.ui.capacity import waiting_message
+from corrcore.ui.board import Tile, board
+from corrcore.ui.capacity import refresh_seconds, waiting_message
 from corrcore.ui.text import literal
 from corrcore.ui.visitors import kept
 from corrcore.ui.widgets import bound, option_widget
@@ -42,12 +42,16 @@ def choose_tab(space: Workspace) -> str:
 
 def live_view(space: Workspace, tab: str, busy: bool) -> None:
     """Redraws itself while the run is busy, and the whole page once it no longer is."""
-    updates = count()
+    updates, refresh = count(), refresh_seconds()
+    sent: dict[str, object] = {}  # what each panel last showed
 
-    @st.fragment(run_every=REFRESH_SECONDS if busy else None)
+    @st.fragment(run_every=refresh if busy else None)
     def view() -> None:
-        if space.case is None or (
-            space.worker is not None and (space.worker.busy != busy or space.worker.ended)
+        worker = space.worker
+        if (
+            space.case is None
+            or (worker and (worker.busy != busy or worker.ended))
+            or (busy and refresh != refresh_seconds())
         ):
             st.rerun()
         status, figures = st.container(key="status"), st.container()
@@ -59,12 +63,14 @@ def live_view(space: Workspace, tab: str, busy: bool) -> None:
         status.markdown(_status(space, shown))
         with figures:
             hurried = next(updates) % HEAVY_EVERY and busy and not SPEEDS[space.speed]
-            tiles = [
-                Tile(panel.name, panel.title, None, panel.columns, panel.rows)
-                if hurried and panel.heavy
-                else Tile.of(panel, shown, truth, **choices[panel.name])
-                for panel in panels
-            ]
+            tiles = []
+            for panel in panels:
+                content = (shown.step, choices[panel.name])
+                if (busy and sent.get(panel.name) == content) or (hurried and panel.heavy):
+                    tiles.append(Tile(panel.name, panel.title, None, panel.columns, panel.rows))
+                else:
+                    tiles.append(Tile.of(panel, shown, truth, **choices[panel.name]))
+                    sent[panel.name] = content
             board(f"{space.family.name}-board", tiles, revision=(space.case_number, run.method))
         if rule := wording.update_rule(shown):
             st.container(key="rule").latex(rule)
