@@ -1,7 +1,6 @@
 """Tables with shuffled rows."""
 
-from corrcore.ui.uploads.blocks import upload
-
 from corrcore.ui.problem_page import problem_page
+from corrcore.ui.uploads.blocks import upload
 
 problem_page("blocks", upload)
