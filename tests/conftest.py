@@ -1,4 +1,5 @@
 import os
+import sys
 
 # Tests run side by side on small matrices, where more BLAS threads only get in each other's way.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -11,6 +12,15 @@ from benchmarks import harness
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=30)
 settings.load_profile("seeded")
+
+
+MAIN = sys.modules["__main__"]
+
+
+@pytest.fixture(autouse=True)
+def own_main_module():
+    """AppTest leaves its script as __main__, which every process spawned later would run."""
+    sys.modules["__main__"] = MAIN
 
 
 @pytest.fixture(scope="session")
