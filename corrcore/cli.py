@@ -53,6 +53,7 @@ def _serve(arguments: argparse.Namespace) -> None:
 def _match(arguments: argparse.Namespace) -> int:
     from corrcore.blocks.report import matches_table, outcome
     from corrcore.files.writing import csv_bytes
+    from corrcore.running.results import SURE
 
     output: Path | None = arguments.output
     if output and output.resolve() in [table.resolve() for table in arguments.tables]:
@@ -70,7 +71,7 @@ def _match(arguments: argparse.Namespace) -> int:
     print(outcome(result, None), *result.warnings, sep="\n", file=sys.stderr)
     if result.status is cc.Status.FAILED:
         return FAILED
-    trusted = result.status is cc.Status.CONVERGED and (result.confidence[1:] >= 0.9).mean() >= 0.5
+    trusted = result.status is cc.Status.CONVERGED and (result.confidence[1:] >= SURE).mean() >= 0.5
     return MATCHED if trusted else DOUBTFUL
 
 

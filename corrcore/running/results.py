@@ -11,6 +11,8 @@ from corrcore.running.steps import Problem, Step
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
+SURE = 0.9  # the confidence from which a match counts as sure
+
 P = TypeVar("P", bound=Problem, covariant=True)
 S = TypeVar("S", bound=Step, covariant=True)
 

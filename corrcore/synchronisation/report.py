@@ -9,11 +9,11 @@ from scipy.io import mmwrite
 
 from corrcore.files.writing import csv_bytes
 from corrcore.running.family import Download
+from corrcore.running.results import SURE
 from corrcore.synchronisation import metrics
 from corrcore.synchronisation.problem import MatchesResult, MatchesTruth
 
 MOST_LISTED_MATCHES = 2_000_000
-SURE = 0.9
 
 
 def outcome(result: MatchesResult, truth: MatchesTruth | None) -> str:

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from corrcore.arrays import Array
+from corrcore.running.results import SURE
 from corrcore.tiles.board import BELOW, RIGHT, Board
 from corrcore.tiles.problem import ShuffledTiles
 from corrcore.tiles.search import Search
 
-SURE = 0.9
 # A rival that costs this much more, per square root of the seams that it changes, is e times less likely.
 TEMPERATURE = 2.5
 # Where fewer seams than this agree, a better arrangement may well have been missed, so the log odds fall

@@ -7,8 +7,8 @@ from scipy.special import softmax
 
 from corrcore.blocks.alignment.refinement import Alignment
 from corrcore.blocks.alignment.search import CLOSE_SCORE, Proposal
+from corrcore.running.results import SURE
 
-SURE = 0.9  # the confidence from which a match counts as sure
 CONVINCING = 5.0  # nats of evidence
 DECISIVE = 30.0
 ALIKE = 0.5  # the agreement from which two pairings are versions of one alignment
