@@ -1,4 +1,4 @@
-"""Run the benchmarks and rewrite their sections of docs/benchmarks.md."""
+"""Run the benchmarks and rewrite their pages in docs/benchmarks/."""
 
 import argparse
 import importlib
@@ -11,11 +11,12 @@ from pathlib import Path
 
 from benchmarks.harness import MissingDataError, Table
 
-PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
+PAGES = Path(__file__).parents[1] / "docs" / "benchmarks"
 SECTIONS = {
     "transport": "Transport",
     "m3o": "Blocks: M3O and its baselines",
     "blocks": "Blocks: auto",
+    "tables": "Blocks: real tables",
     "tiles": "Tiles",
     "regression": "Regression",
     "tracking": "Tracking",
@@ -25,14 +26,6 @@ SECTIONS = {
     "sweeps": "Sweeps",
     "app": "The app",
 }
-INTRODUCTION = """# Benchmarks
-
-`make bench` writes this page; `make bench ONLY="tiles rankings"` rewrites some sections. Both sides of a
-comparison run in the same run, on one thread unless the table says otherwise. Tables on public data
-need the sets that [public-data.md](public-data.md) lists, and keep their figures where those are absent.
-
-Measured on {hardware}.
-"""
 
 
 def hardware() -> str:
@@ -47,7 +40,7 @@ def markdown(table: Table) -> str:
     titles = list(dict.fromkeys(title for row in table.rows for title in row))
     lines = [titles, ["---"] * len(titles), *([row.get(title, "") for title in titles] for row in table.rows)]
     grid = "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
-    return f"### {table.title}\n\n{table.method}\n\n{grid}\n"
+    return f"## {table.title}\n\n{table.method}\n\n{grid}\n"
 
 
 def split(text: str, marker: str) -> dict[str, str]:
@@ -77,10 +70,6 @@ def measure(name: str, only_table: str, earlier: dict[str, str]) -> list[str]:
     return list((tables if complete else earlier | tables).values())
 
 
-def read_sections() -> dict[str, str]:
-    return split(PAGE.read_text(encoding="utf-8"), "##") if PAGE.exists() else {}
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("only", nargs="*", help=f"SECTION or SECTION.TABLE, from: {', '.join(SECTIONS)}")
@@ -90,12 +79,13 @@ def main() -> None:
     os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
     for chosen in arguments.only or SECTIONS:
         name, _, only_table = chosen.partition(".")
-        title = SECTIONS[name]
-        tables = measure(name, only_table, split(read_sections().get(title, ""), "###"))
+        page = PAGES / f"{name}.md"
+        earlier = split(page.read_text(encoding="utf-8"), "##") if page.exists() else {}
+        tables = measure(name, only_table, earlier)
         if not arguments.print_only:
-            sections = read_sections() | {title: "\n".join([f"## {title}\n", *tables])}
-            ordered = [sections[heading] for heading in SECTIONS.values() if heading in sections]
-            PAGE.write_text("\n".join([INTRODUCTION.format(hardware=hardware()), *ordered]), encoding="utf-8")
+            head = f"# {SECTIONS[name]}\n\n`make bench ONLY={name}` writes this page. "
+            head += f"Measured on {hardware()}.\n"
+            page.write_text("\n".join([head, *tables]), encoding="utf-8")
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ from PIL import Image
 
 from benchmarks.browsing import ROOT, Tab, chromium, serving
 from corrcore.drawing.style import evenly
-from corrcore.files.animation import gif_bytes
+from corrcore.exporting.animation import gif_bytes
 
 PICTURES_PER_PAGE = 20
 SIZE = (1024, 576)

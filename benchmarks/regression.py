@@ -10,12 +10,12 @@ import numpy as np
 import corrcore as cc
 from benchmarks import regression_proofs
 from benchmarks.harness import Table, footprint, public_data
-from corrcore.regression.design import Design
-from corrcore.regression.matching import best_partners
+from corrcore.regression.core.design import Design
+from corrcore.regression.core.matching import best_partners
+from corrcore.regression.examples.shuffling import gates_by_value, partial_shuffle
+from corrcore.regression.methods.robot import smoothed_cost
 from corrcore.regression.metrics import score
 from corrcore.regression.problem import RegressionTruth
-from corrcore.regression.robot import smoothed_cost
-from corrcore.regression.shuffling import gates_by_value, partial_shuffle
 from corrcore.running.family import Case
 from corrcore.transport.relaxed import relaxed_sinkhorn
 

@@ -9,10 +9,10 @@ import numpy as np
 
 import corrcore as cc
 from benchmarks.harness import Table, public_data, timed
-from corrcore.regression.ccv_min import sphere_of
-from corrcore.regression.design import Design
-from corrcore.regression.matching import best_partners
-from corrcore.regression.proof import Proof
+from corrcore.regression.core.design import Design
+from corrcore.regression.core.matching import best_partners
+from corrcore.regression.methods.ccv_min import sphere_of
+from corrcore.regression.methods.ccv_min.proof import Proof
 from corrcore.running.family import Case
 
 SEEDS = range(1000, 1010)

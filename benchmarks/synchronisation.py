@@ -12,7 +12,7 @@ from benchmarks.harness import Table, footprint, public_data, timed
 from corrcore.arrays import Array
 from corrcore.running.family import Case
 from corrcore.synchronisation import metrics
-from corrcore.synchronisation.generators import partial_permutations
+from corrcore.synchronisation.examples.generators import partial_permutations
 from corrcore.synchronisation.problem import MatchesStep, MatchesTruth, PairwiseMatches
 
 FRAMES, LANDMARKS = 111, 30

@@ -13,8 +13,8 @@ from benchmarks.harness import Table, footprint, public_data
 from corrcore.arrays import Array
 from corrcore.running.family import Case
 from corrcore.tiles.examples import portrait_image
+from corrcore.tiles.examples.preparing import greyed, region, shuffled
 from corrcore.tiles.metrics import score
-from corrcore.tiles.preparing import greyed, region, shuffled
 from corrcore.tiles.problem import ShuffledTiles, TilesTruth
 
 FIRST_SEED = 9000

@@ -52,7 +52,7 @@ def _serve(arguments: argparse.Namespace) -> None:
 
 def _match(arguments: argparse.Namespace) -> int:
     from corrcore.blocks.report import matches_table, outcome
-    from corrcore.files.writing import csv_bytes
+    from corrcore.running.downloads import csv_bytes
     from corrcore.running.results import SURE
 
     output: Path | None = arguments.output

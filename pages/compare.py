@@ -1,5 +1,5 @@
 """Races between methods or settings."""
 
-from corrcore.ui.compare_page import compare_page
+from corrcore.ui.tools.compare_page import compare_page
 
 compare_page()

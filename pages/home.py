@@ -3,9 +3,9 @@
 import streamlit as st
 
 from corrcore.drawing.overview import overview
-from corrcore.ui.board import Tile, board
 from corrcore.ui.catalogue import HOME, PROBLEMS, TOOLS, heading
 from corrcore.ui.links import write_link
+from corrcore.ui.live.board import Tile, board
 
 heading(HOME._replace(title="corrcore"))
 write_link({})

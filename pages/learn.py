@@ -1,5 +1,5 @@
 """Short interactive lessons."""
 
-from corrcore.ui.learn_page import learn_page
+from corrcore.ui.tools.learn_page import learn_page
 
 learn_page()

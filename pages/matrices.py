@@ -1,6 +1,6 @@
 """Tables with shuffled rows."""
 
-from corrcore.ui.problem_page import problem_page
+from corrcore.ui.problem.problem_page import problem_page
 from corrcore.ui.uploads.blocks import upload
 
 problem_page("blocks", upload)

@@ -1,6 +1,6 @@
 """Matches between many objects."""
 
-from corrcore.ui.problem_page import problem_page
+from corrcore.ui.problem.problem_page import problem_page
 from corrcore.ui.uploads.synchronisation import upload
 
 problem_page("synchronisation", upload)

@@ -1,5 +1,5 @@
 """Sweeps over options and data settings."""
 
-from corrcore.ui.tune_page import tune_page
+from corrcore.ui.tools.tune_page import tune_page
 
 tune_page()

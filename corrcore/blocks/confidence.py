@@ -8,9 +8,9 @@ import numpy as np
 from numpy.random import Generator
 
 from corrcore.arrays import Array
-from corrcore.blocks.alignment.findings import SURE, Findings
-from corrcore.blocks.alignment.matcher import Matcher
-from corrcore.blocks.alignment.pairing import Pairing
+from corrcore.blocks.clues.factors.hypotheses import SURE, Hypotheses
+from corrcore.blocks.clues.factors.matcher import Matcher
+from corrcore.blocks.clues.pairing import Pairing
 from corrcore.blocks.problem import BlocksStep, ShuffledBlocks
 
 QUICK_FIT = 25
@@ -32,7 +32,7 @@ def assess(problem: ShuffledBlocks, step: BlocksStep, rng: Generator) -> BlocksS
     for place, count in enumerate(problem.row_counts[1:], 1):
         if matcher.is_worth_pairing(place):
             deque(matcher.consider(place, Pairing.of(step.matches[place], count), QUICK_ROUNDS), maxlen=0)
-        if matcher.findings[place].related:  # another alignment may fit as well, or better
+        if matcher.hypotheses[place].related:  # another alignment may fit as well, or better
             deque(matcher.search(place, 0, most_views=1), maxlen=0)
     fields = judgement(matcher, step.matches)
     doubts = verdict(matcher, step.matches, fields["confidence"], searched=False)
@@ -46,16 +46,16 @@ def judgement(matcher: Matcher, matches: Array) -> dict[str, Any]:
     runner_up_confidence = np.zeros(matches.shape)
     runners_up, evidence = np.full(matches.shape, -1), np.zeros(len(matches))
     confidence[0] = 1
-    for place, findings in matcher.findings.items():
-        if findings.tried:
-            pairing, trust = findings.best.pairing, findings.weight
+    for place, hypotheses in matcher.hypotheses.items():
+        if hypotheses.tried:
+            pairing, trust = hypotheses.best.pairing, hypotheses.weight
             guess = (1 - trust) / max(pairing.shape)
             confidence[place] = trust * _chances(pairing, matches[place]) + guess
             runners_up[place], chances = pairing.runners_up(matches[place])
             runner_up_confidence[place] = trust * chances + guess * (runners_up[place] >= 0)
-            evidence[place] = findings.best.evidence
+            evidence[place] = hypotheses.best.evidence
     empty = [table.mask.sum(axis=1) == 0 for table in matcher.tables]
-    for place in matcher.findings:
+    for place in matcher.hypotheses:
         blind = empty[0] | (empty[place][matches[place]] & (matches[place] >= 0))
         confidence[place, blind] = confidence[place, blind].clip(max=BY_ELIMINATION)
     known = problem.known
@@ -78,9 +78,9 @@ def _chances(pairing: Pairing, matches: Array) -> Array:
 def verdict(matcher: Matcher, matches: Array, confidence: Array, *, searched: bool) -> tuple[str, ...]:
     """A sentence for each kind of doubt, the gravest first. `searched` says that `auto` tried in earnest."""
     doubts: dict[str, list[int]] = {sentence: [] for sentence in _SENTENCES}
-    for place, findings in matcher.findings.items():
+    for place, hypotheses in matcher.hypotheses.items():
         if np.mean(confidence[place] < SURE) > DOUBTFUL_SHARE:
-            doubts[_kind_of_doubt(findings, matches[place], searched)].append(place)
+            doubts[_kind_of_doubt(hypotheses, matches[place], searched)].append(place)
     return tuple(
         sentence.format(
             blocks=f"block{'s' * (len(places) > 1)} {_listed(places)}",
@@ -107,12 +107,12 @@ _SENTENCES = _UNDETERMINED, _UNSUPPORTED, _MISTAKEN, _AMBIGUOUS, _PARTLY = (
 )
 
 
-def _kind_of_doubt(findings: Findings, matches: Array, searched: bool) -> str:
-    if not findings.related:
+def _kind_of_doubt(hypotheses: Hypotheses, matches: Array, searched: bool) -> str:
+    if not hypotheses.related:
         return _UNDETERMINED if searched else _UNSUPPORTED
-    if findings.trust < SURE:
+    if hypotheses.trust < SURE:
         return _AMBIGUOUS
-    pairing = findings.best.pairing
+    pairing = hypotheses.best.pairing
     lost = np.mean(pairing.chance_of(pairing.matches) - pairing.chance_of(matches))
     return _MISTAKEN if lost > DOUBTFUL_SHARE else _PARTLY
 

@@ -1,17 +1,8 @@
 """Everything that the driver and the app need to know about blocks."""
 
-from corrcore.blocks import (
-    alternating,
-    auto,
-    examples,
-    independent,
-    m3o,
-    metrics,
-    mus,
-    oracle,
-    presets,
-    report,
-)
+from corrcore.blocks import examples, metrics, report
+from corrcore.blocks.examples import presets
+from corrcore.blocks.methods import alternating, auto, independent, m3o, mus, oracle
 from corrcore.blocks.problem import BlocksResult, BlocksStep, BlocksTruth, ShuffledBlocks
 from corrcore.running.family import Family
 

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.random import Generator
 
+from corrcore.blocks.core.scaling import column_statistics
 from corrcore.blocks.problem import BlocksResult, BlocksStep, BlocksTruth, ShuffledBlocks
-from corrcore.blocks.scaling import column_statistics
 from corrcore.errors import InputError
 from corrcore.running.family import HeldOut, Metric
 

@@ -10,8 +10,8 @@ import pandas as pd
 
 from corrcore.arrays import Array, checked_array, labels_of
 from corrcore.errors import InputError
-from corrcore.running.results import Result
-from corrcore.running.steps import Problem, Step
+from corrcore.running.matching import MatchingResult, MatchingStep
+from corrcore.running.steps import Problem
 from corrcore.transport.assignment import assign
 
 
@@ -111,7 +111,7 @@ class BlocksTruth:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class BlocksStep(Step):
+class BlocksStep(MatchingStep):
     # The fitted matrix is offsets + left @ right, in the input's units and block 0's order.
     left: Array
     right: Array
@@ -119,10 +119,6 @@ class BlocksStep(Step):
     # The soft matching of each block after the first: block 0's rows × its rows. Large inputs have none.
     plans: tuple[Array, ...] = ()
     assigned: Array | None = None  # the matches, where the method has them; otherwise the plans are rounded
-    # The last step always has the next three, each in the shape of `matches`.
-    confidence: Array | None = None  # for a match of -1, the probability that the row has no partner
-    runners_up: Array | None = None  # the likeliest other partner, or -1
-    runner_up_confidence: Array | None = None
     evidence: Array | None = None  # for each block, the log odds that it lines up with block 0 at all
     # Some rows of block 0 and of block `cloud_block` as points in one plane, and which rows they are.
     clouds: tuple[Array, ...] = ()
@@ -139,29 +135,11 @@ class BlocksStep(Step):
         return self.offsets + self.left[rows] @ self.right
 
 
-class BlocksResult(Result[ShuffledBlocks, BlocksStep]):
+class BlocksResult(MatchingResult[ShuffledBlocks, BlocksStep]):
     @property
     def matches(self) -> Array:
         """`matches[l][i]` is the row of block `l` that belongs with row `i` of block 0, or -1."""
         return self.step.matches
-
-    @property
-    def confidence(self) -> Array:
-        """How likely each match is to be right, from 0 to 1."""
-        assert self.step.confidence is not None
-        return self.step.confidence
-
-    @property
-    def runners_up(self) -> Array:
-        """For each match, the likeliest other partner, or -1."""
-        assert self.step.runners_up is not None
-        return self.step.runners_up
-
-    @property
-    def runner_up_confidence(self) -> Array:
-        """How likely each runner-up is to be the right partner."""
-        assert self.step.runner_up_confidence is not None
-        return self.step.runner_up_confidence
 
     @cached_property
     def estimate(self) -> Array:

@@ -5,9 +5,9 @@ import pandas as pd
 
 from corrcore.arrays import Array
 from corrcore.blocks.confidence import SURE
+from corrcore.blocks.core.scaling import column_statistics
 from corrcore.blocks.problem import BlocksResult, BlocksTruth, ShuffledBlocks
-from corrcore.blocks.scaling import column_statistics
-from corrcore.files.writing import csv_bytes
+from corrcore.running.downloads import csv_bytes
 from corrcore.running.family import Download
 
 LEAST_CERTAIN = 15

@@ -1,1 +1,1 @@
-"""Reading what users bring, and writing exports and saved runs."""
+"""Reading what users bring. Nothing here knows of runs or problems."""

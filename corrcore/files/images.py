@@ -8,8 +8,8 @@ from PIL import Image, ImageOps, UnidentifiedImageError
 from corrcore.arrays import Array
 from corrcore.errors import InputError
 from corrcore.files import limits
-from corrcore.files.matrices import ARRAY_FORMATS, load_matrix
-from corrcore.files.reading import Findings, Reading
+from corrcore.files.formats.matrices import ARRAY_FORMATS, load_matrix
+from corrcore.files.reading import Diagnostics, Reading
 from corrcore.files.scaling import scale_down
 from corrcore.files.sources import Source, explained, load, name_of
 
@@ -32,24 +32,24 @@ def read_image(source: Source, *, longest_side: int | None = None, sheet: str | 
 def image_reading(
     source: Source, *, longest_side: int | None = None, sheet: str | int | None = None
 ) -> Reading[Array]:
-    name, findings = name_of(source), Findings()
+    name, diagnostics = name_of(source), Diagnostics()
     if longest_side is not None and longest_side < 1:
         raise InputError(f"longest_side must be at least 1, not {longest_side}.")
-    with explained(name, findings):
-        data = load(source, findings)
-        if findings.format in ARRAY_FORMATS:
-            image = _from_array(load_matrix(data, sheet, findings), findings)
+    with explained(name, diagnostics):
+        data = load(source, diagnostics)
+        if diagnostics.format in ARRAY_FORMATS:
+            image = _from_array(load_matrix(data, sheet, diagnostics), diagnostics)
             height, width = image.shape[:2]
         else:
-            image, (width, height) = _from_picture(data, longest_side, findings)
+            image, (width, height) = _from_picture(data, longest_side, diagnostics)
         if longest_side:
             image = scale_down(image, longest_side).image
     if image.shape[:2] != (height, width):
-        findings.notices.append(
+        diagnostics.notices.append(
             f"The image was scaled down from {width}×{height} to {image.shape[1]}×{len(image)} pixels."
         )
-    findings.missing = int(np.isnan(np.atleast_3d(image)[..., 0]).sum())
-    return Reading(name, image, findings)
+    diagnostics.missing = int(np.isnan(np.atleast_3d(image)[..., 0]).sum())
+    return Reading(name, image, diagnostics)
 
 
 def png_bytes(image: Array) -> bytes:
@@ -68,7 +68,9 @@ def _too_large(size: str, limit: int) -> InputError:
     return InputError(f"{size} is more than the limit of {limit:,} pixels. Crop it or save a smaller copy.")
 
 
-def _from_picture(data: bytes, longest_side: int | None, findings: Findings) -> tuple[Array, tuple[int, int]]:
+def _from_picture(
+    data: bytes, longest_side: int | None, diagnostics: Diagnostics
+) -> tuple[Array, tuple[int, int]]:
     """The pixels, and the upright width and height at which they were stored."""
     try:
         picture = Image.open(io.BytesIO(data), formats=_FORMATS)
@@ -78,9 +80,9 @@ def _from_picture(data: bytes, longest_side: int | None, findings: Findings) -> 
         raise InputError(
             "it is not a PNG, JPEG, TIFF, BMP, WebP, GIF or PGM image, or it is damaged."
         ) from error
-    findings.format = {"PPM": "PGM or PPM", "MPO": "JPEG"}.get(str(picture.format), str(picture.format))
+    diagnostics.format = {"PPM": "PGM or PPM", "MPO": "JPEG"}.get(str(picture.format), str(picture.format))
     width, height = picture.size
-    if longest_side and findings.format == "JPEG":
+    if longest_side and diagnostics.format == "JPEG":
         if width * height > limits.JPEG_PIXELS:
             raise _too_large(f"{width:,}×{height:,}", limits.JPEG_PIXELS)
         # Decoding at a half, a quarter or an eighth of the size is far quicker.
@@ -88,20 +90,20 @@ def _from_picture(data: bytes, longest_side: int | None, findings: Findings) -> 
         picture.draft(None, (max(1, int(width * ratio)), max(1, int(height * ratio))))
     if picture.width * picture.height > limits.PIXELS:
         raise _too_large(f"{width:,}×{height:,}", limits.PIXELS)
-    if findings.format != "JPEG" and getattr(picture, "is_animated", False):
-        findings.doubt("The file holds several frames or pages. The first was read.")
+    if diagnostics.format != "JPEG" and getattr(picture, "is_animated", False):
+        diagnostics.doubt("The file holds several frames or pages. The first was read.")
     if picture.getexif().get(_ORIENTATION, 1) != 1:
-        findings.notices.append("The photo was turned upright, as its camera recorded.")
+        diagnostics.notices.append("The photo was turned upright, as its camera recorded.")
     ImageOps.exif_transpose(picture, in_place=True)
     if (picture.width > picture.height) != (width > height):
         width, height = height, width
-    return _pixels(picture, findings), (width, height)
+    return _pixels(picture, diagnostics), (width, height)
 
 
-def _pixels(picture: Image.Image, findings: Findings) -> Array:
+def _pixels(picture: Image.Image, diagnostics: Diagnostics) -> Array:
     precision = np.float64 if picture.width * picture.height <= _DOUBLE_PIXELS else np.float32
-    if picture.mode == "F" or (picture.mode == "I" and findings.format == "TIFF"):
-        return _unit_range(np.array(picture, precision), findings)
+    if picture.mode == "F" or (picture.mode == "I" and diagnostics.format == "TIFF"):
+        return _unit_range(np.array(picture, precision), diagnostics)
     if picture.mode.startswith("I"):
         levels = np.asarray(picture)
         image = np.divide(levels, 65535, dtype=precision)
@@ -119,7 +121,7 @@ def _pixels(picture: Image.Image, findings: Findings) -> Array:
     return image
 
 
-def _from_array(array: Array, findings: Findings) -> Array:
+def _from_array(array: Array, diagnostics: Diagnostics) -> Array:
     if not isinstance(array, np.ndarray) or array.dtype.names:
         raise InputError("it holds a sparse matrix or a table, not an image.")
     if array.ndim == 3 and array.shape[2] == 1:
@@ -131,10 +133,10 @@ def _from_array(array: Array, findings: Findings) -> Array:
         image = np.where(array[..., 3:] == 0, np.nan, image[..., :3])
     if array.dtype in (np.uint8, np.uint16):
         return image / np.iinfo(array.dtype).max
-    return _unit_range(image, findings)
+    return _unit_range(image, diagnostics)
 
 
-def _unit_range(image: Array, findings: Findings) -> Array:
+def _unit_range(image: Array, diagnostics: Diagnostics) -> Array:
     """Bring values with no stated range to the range 0 to 1."""
     if np.isinf(image).any():
         row, column = np.argwhere(np.isinf(image))[0][:2] + 1
@@ -145,7 +147,7 @@ def _unit_range(image: Array, findings: Findings) -> Array:
         return image
     if low == 0 and 2 < high <= 255:
         high = 255
-    findings.doubt(
+    diagnostics.doubt(
         f"The values do not lie between 0 and 1, so {low:.4g} was taken as black and {high:.4g} as white."
     )
     return (image - low) / (high - low)

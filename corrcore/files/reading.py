@@ -2,11 +2,12 @@
 
 import re
 import warnings
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, Generic, Self, TypeVar
 
 from corrcore.errors import InputError
+from corrcore.phrases import listed, quoted
 
 Content = TypeVar("Content")
 
@@ -50,7 +51,7 @@ class Overrides:
 
 
 @dataclass
-class Findings:
+class Diagnostics:
     """How a file was read. It is filled in along the way, so it also tells how far a failed reading got."""
 
     format: str = ""
@@ -81,45 +82,35 @@ class Reading(Generic[Content]):
 
     name: str
     content: Content
-    findings: Findings
+    diagnostics: Diagnostics
 
     def content_with_warnings(self) -> Content:
         """For callers who see no preview: the content, and a ReadingWarning for each doubt."""
-        for doubt in self.findings.doubts:
+        for doubt in self.diagnostics.doubts:
             warnings.warn(f"{self.name}: {doubt}", ReadingWarning, stacklevel=3)
         return self.content
 
 
 class ReadingError(InputError):
-    """A file cannot be read. `findings` holds what had been detected by then."""
+    """A file cannot be read. `diagnostics` holds what had been detected by then."""
 
-    def __init__(self, message: str, findings: Findings | None = None) -> None:
+    def __init__(self, message: str, diagnostics: Diagnostics | None = None) -> None:
         super().__init__(message)
-        self.findings = findings or Findings()
+        self.diagnostics = diagnostics or Diagnostics()
 
 
 class ReadingWarning(UserWarning):
     """A file was read, but with a guess or an omission that the caller should know about."""
 
 
-def quoted(cell: object) -> str:
-    """A cell or a name, short enough for a message."""
-    text = " ".join(str(cell).split())
-    return f"“{text if len(text) <= 40 else text[:39] + '…'}”"
-
-
-def listed(items: Iterable[object], most: int = 6) -> str:
-    names = [str(item) for item in items]
-    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
-
-
-def choose_sheet(choice: str | int, findings: Findings) -> str:
+def choose_sheet(choice: str | int, diagnostics: Diagnostics) -> str:
     """The sheet or variable that was asked for, by name or by position."""
-    if choice in findings.sheets:
+    if choice in diagnostics.sheets:
         return str(choice)
-    if isinstance(choice, int) and 0 <= choice < len(findings.sheets):
-        return findings.sheets[choice]
-    inside = [name for name in findings.sheets if name.startswith(str(choice))]
+    if isinstance(choice, int) and 0 <= choice < len(diagnostics.sheets):
+        return diagnostics.sheets[choice]
+    inside = [name for name in diagnostics.sheets if name.startswith(str(choice))]
     raise InputError(
-        f"there is no sheet or matrix {quoted(choice)}. Choose from: {listed(inside or findings.sheets, 12)}."
+        f"there is no sheet or matrix {quoted(choice)}. "
+        f"Choose from: {listed(inside or diagnostics.sheets, 12)}."
     )

@@ -8,13 +8,13 @@ from scipy import sparse
 from corrcore.arrays import Array
 
 
-class Scaled(NamedTuple):
+class ScaledImage(NamedTuple):
     image: Array
     tile: int | None  # the tile's new side
     notice: str | None  # None where the image was small enough already
 
 
-def scale_down(image: Array, longest_side: int, *, tile: int | None = None) -> Scaled:
+def scale_down(image: Array, longest_side: int, *, tile: int | None = None) -> ScaledImage:
     """Average the observed pixels so that no side exceeds `longest_side`.
 
     With `tile`, every tile shrinks by itself to the same whole number of pixels (at least 2, even if the
@@ -25,13 +25,13 @@ def scale_down(image: Array, longest_side: int, *, tile: int | None = None) -> S
     ratio = longest_side / max(height, width)
     new_tile = None if tile is None else min(tile, max(2, int(tile * ratio)))
     if ratio >= 1 or (tile is not None and new_tile == tile):
-        return Scaled(image, tile, None)
+        return ScaledImage(image, tile, None)
     down, across = (_cover(_edges(side, ratio, tile, new_tile), image.dtype) for side in (height, width))
     planes = [_average(plane, down, across) for plane in np.moveaxis(np.atleast_3d(image), 2, 0)]
     smaller = np.dstack(planes) if image.ndim == 3 else planes[0]
     notice = f"The image was scaled down from {width}×{height} to {smaller.shape[1]}×{len(smaller)} pixels"
     tiles = "" if tile is None else f", tile by tile: each is now {new_tile} pixels wide instead of {tile}"
-    return Scaled(smaller, new_tile, f"{notice}{tiles}.")
+    return ScaledImage(smaller, new_tile, f"{notice}{tiles}.")
 
 
 def _edges(side: int, ratio: float, tile: int | None, new_tile: int | None) -> Array:

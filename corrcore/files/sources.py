@@ -12,7 +12,7 @@ from typing import IO, Any, TypeAlias
 
 from corrcore.errors import InputError
 from corrcore.files import limits
-from corrcore.files.reading import Findings, ReadingError
+from corrcore.files.reading import Diagnostics, ReadingError
 
 Source: TypeAlias = str | os.PathLike[str] | bytes | IO[Any]
 
@@ -42,37 +42,37 @@ def name_of(source: Source) -> str:
 
 
 @contextmanager
-def explained(name: str, findings: Findings) -> Iterator[None]:
+def explained(name: str, diagnostics: Diagnostics) -> Iterator[None]:
     """Whatever goes wrong inside leaves as a ReadingError that names the file."""
     try:
         yield
     except InputError as error:
-        raise ReadingError(f"{name}: {error}", findings) from error
+        raise ReadingError(f"{name}: {error}", diagnostics) from error
     except Exception as error:  # parsers meet damage with errors of every type
-        raise ReadingError(f"{name}: {failure(error, findings)}", findings) from error
+        raise ReadingError(f"{name}: {failure(error, diagnostics)}", diagnostics) from error
 
 
-def failure(error: BaseException, findings: Findings) -> str:
+def failure(error: BaseException, diagnostics: Diagnostics) -> str:
     if isinstance(error, MemoryError):
         return "reading it needs more memory than the limit allows. Save a part of it."
     detail = " ".join(str(error).split())[:120] or type(error).__name__
-    return f"this {findings.format or 'packed'} file is damaged or cut off ({detail}). Save it again."
+    return f"this {diagnostics.format or 'packed'} file is damaged or cut off ({detail}). Save it again."
 
 
-def load(source: Source, findings: Findings) -> bytes:
-    """The content, unpacked if it is gzipped or alone in a ZIP archive. Sets `findings.format`."""
+def load(source: Source, diagnostics: Diagnostics) -> bytes:
+    """The content, unpacked if it is gzipped or alone in a ZIP archive. Sets `diagnostics.format`."""
     data = _bytes_of(source)
     if data.startswith(b"\x1f\x8b"):
         data = _unpack(gzip.GzipFile(fileobj=io.BytesIO(data)))
-    findings.format = _format_of(data)
-    if findings.format == "ZIP":
-        archive, findings.format = _open_archive(data)
-    if findings.format == "ZIP":
+    diagnostics.format = _format_of(data)
+    if diagnostics.format == "ZIP":
+        archive, diagnostics.format = _open_archive(data)
+    if diagnostics.format == "ZIP":
         data = _only_file(archive)
-        findings.format = _format_of(data)
-    if findings.format == "ZIP":
-        findings.format = _open_archive(data)[1]
-    if findings.format == "ZIP":
+        diagnostics.format = _format_of(data)
+    if diagnostics.format == "ZIP":
+        diagnostics.format = _open_archive(data)[1]
+    if diagnostics.format == "ZIP":
         raise InputError("it is an archive inside an archive. Unpack it first.")
     return data
 

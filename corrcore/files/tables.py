@@ -1,7 +1,7 @@
 """Reading tables. A source is a path, bytes or a binary file object; the content tells the format.
 
 Every reader takes the fields of `Overrides` as keywords. The `read_` functions return the content and
-give a `ReadingWarning` for each guess or omission; the `_reading` functions return it with all findings.
+give a `ReadingWarning` for each guess or omission; the `_reading` functions return it with all diagnostics.
 """
 
 import json
@@ -16,15 +16,15 @@ from scipy import sparse
 
 from corrcore.errors import InputError
 from corrcore.files import limits
-from corrcore.files.columns import Columns, from_array, from_grid
-from corrcore.files.frames import as_records, as_table
-from corrcore.files.grid import Grid
-from corrcore.files.isolation import parse_apart
-from corrcore.files.matrices import ARRAY_FORMATS, load_matrix
-from corrcore.files.parquet import parquet_columns
-from corrcore.files.reading import Findings, Overrides, Reading
+from corrcore.files.cells.columns import Columns, from_array, from_grid
+from corrcore.files.cells.frames import as_records, as_table
+from corrcore.files.cells.grid import Grid
+from corrcore.files.formats.isolation import parse_apart
+from corrcore.files.formats.matrices import ARRAY_FORMATS, load_matrix
+from corrcore.files.formats.parquet import parquet_columns
+from corrcore.files.reading import Diagnostics, Overrides, Reading
 from corrcore.files.sources import Source, explained, load, name_of
-from corrcore.files.splitting import split
+from corrcore.files.text.splitting import split
 
 
 def read_table(source: Source, **overrides: Any) -> pd.DataFrame:
@@ -58,57 +58,57 @@ def records_reading(source: Source, **overrides: Any) -> Reading[pd.DataFrame]:
 
 
 def sparse_reading(source: Source, **overrides: Any) -> Reading[sparse.csr_array]:
-    name, choices, findings = name_of(source), Overrides.create(overrides), Findings()
-    with explained(name, findings):
-        content = _open(source, choices, findings)
+    name, choices, diagnostics = name_of(source), Overrides.create(overrides), Diagnostics()
+    with explained(name, diagnostics):
+        content = _open(source, choices, diagnostics)
         if isinstance(content, Columns):
-            content = sparse.csr_array(as_table(content, choices, findings).to_numpy())
+            content = sparse.csr_array(as_table(content, choices, diagnostics).to_numpy())
         elif np.isinf(content.data).any():
             entries = content.tocoo()
             at = np.isinf(entries.data).argmax()
             raise InputError(f"row {entries.row[at] + 1}, column {entries.col[at] + 1} holds infinity.")
-    findings.missing = int(np.isnan(content.data).sum())
-    return Reading(name, content, findings)
+    diagnostics.missing = int(np.isnan(content.data).sum())
+    return Reading(name, content, diagnostics)
 
 
 def _frame_reading(
-    source: Source, overrides: Overrides, shape: Callable[[Columns, Overrides, Findings], pd.DataFrame]
+    source: Source, overrides: Overrides, shape: Callable[[Columns, Overrides, Diagnostics], pd.DataFrame]
 ) -> Reading[pd.DataFrame]:
-    name, findings = name_of(source), Findings()
-    with explained(name, findings):
-        content = _open(source, overrides, findings)
+    name, diagnostics = name_of(source), Diagnostics()
+    with explained(name, diagnostics):
+        content = _open(source, overrides, diagnostics)
         if not isinstance(content, Columns):
             limits.check_shape(content.shape)
             if not overrides.missing:
-                findings.notices.append(
+                diagnostics.notices.append(
                     "Entries that this sparse matrix does not list were read as 0. If they are unknown, "
                     "name 0 as a missing value."
                 )
             content = from_array(content.toarray())
-        frame = shape(content, overrides, findings)
-    frame.attrs = {"not_data": dict(findings.not_data), "notices": list(findings.notices)}
-    return Reading(name, frame, findings)
+        frame = shape(content, overrides, diagnostics)
+    frame.attrs = {"not_data": dict(diagnostics.not_data), "notices": list(diagnostics.notices)}
+    return Reading(name, frame, diagnostics)
 
 
-def _open(source: Source, overrides: Overrides, findings: Findings) -> Columns | sparse.csr_array:
-    data = load(source, findings)
-    if findings.format == "image":
+def _open(source: Source, overrides: Overrides, diagnostics: Diagnostics) -> Columns | sparse.csr_array:
+    data = load(source, diagnostics)
+    if diagnostics.format == "image":
         raise InputError("it is an image, not a table.")
-    if findings.format in ARRAY_FORMATS:
-        matrix = load_matrix(data, overrides.sheet, findings)
+    if diagnostics.format in ARRAY_FORMATS:
+        matrix = load_matrix(data, overrides.sheet, diagnostics)
         if 0 in matrix.shape:
             raise InputError("the array is empty.")
         return matrix if sparse.issparse(matrix) else from_array(matrix)
-    if findings.format == "Parquet":
+    if diagnostics.format == "Parquet":
         return parquet_columns(data)
-    if findings.format == "text":
-        grid = split(data, overrides, findings)
+    if diagnostics.format == "text":
+        grid = split(data, overrides, diagnostics)
     else:
         grid = _sheet_grid(
-            parse_apart("spreadsheets", data, overrides.sheet, findings), overrides.skip_rows or 0
+            parse_apart("spreadsheets", data, overrides.sheet, diagnostics), overrides.skip_rows or 0
         )
     del data
-    return from_grid(grid, overrides, findings)
+    return from_grid(grid, overrides, diagnostics)
 
 
 def _sheet_grid(sheet: dict[str, Any], skip_rows: int) -> Grid:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from corrcore.drawing.lesson import Exhibit, Lesson
 from corrcore.regression.examples import LinearSettings, linear
-from corrcore.regression.proof_figures import bounds, cells
+from corrcore.regression.figures.proof import bounds, cells
 from corrcore.running.api import solve
 from corrcore.running.options import Options, option
 
@@ -13,12 +13,12 @@ STEPS_BEFORE_THE_PROOF = 2  # the rows as given, and the search for a good fit
 
 
 @dataclass
-class Controls(Options):
+class BranchAndBoundControls(Options):
     rounds: int = option(4, "how often the open cells are halved", low=1, high=14)
     noise: float = option(0.05, "beside the signal", low=0, high=0.5)
 
 
-def compute(controls: Controls) -> Exhibit:
+def compute(controls: BranchAndBoundControls) -> Exhibit:
     problem, _ = linear(LinearSettings(rows=ROWS, unknowns=2, noise=controls.noise, skew=0.3, intercept=True))
     result = solve(problem, "ccv-min", max_iterations=STEPS_BEFORE_THE_PROOF + controls.rounds, threads=1)
     values = result.step.values
@@ -37,7 +37,7 @@ LESSON = Lesson(
     name="branch_and_bound",
     title="How branch and bound proves an optimum",
     question=f"{ROWS} rows can be matched in 2.4 × 10¹⁸ ways. How can a few dozen sorts try them all?",
-    controls=Controls,
+    controls=BranchAndBoundControls,
     compute=compute,
     takeaway="For one direction of the coefficients the best matching is a sort, and that sort also "
     "bounds a whole cell of directions around it. A cell whose bound lies above the best fit is pruned; "

@@ -10,7 +10,7 @@ from corrcore.arrays import Array
 from corrcore.drawing.lesson import Exhibit, Lesson
 from corrcore.drawing.style import BLUE, GREY, RIGHT_MARKER, WEIGHT_SCALE, WRONG_MARKER, Trace, axis, figure
 from corrcore.running.options import Options, option
-from corrcore.synchronisation.generators import partial_permutations
+from corrcore.synchronisation.examples.generators import partial_permutations
 from corrcore.transport.assignment import assign
 
 POINTS = 12
@@ -18,12 +18,12 @@ MOST_OBJECTS = 40
 
 
 @dataclass
-class Controls(Options):
+class CyclesControls(Options):
     objects: int = option(16, "A, B and the others", low=2, high=MOST_OBJECTS)
     shuffled: float = option(0.5, "the share of all matches that are shuffled", symbol="σ", low=0, high=1)
 
 
-def compute(controls: Controls) -> Exhibit:
+def compute(controls: CyclesControls) -> Exhibit:
     problem, truth = partial_permutations(MOST_OBJECTS, POINTS, 1.0, controls.shuffled, seed=0)
     in_true_order = np.lexsort((truth.labels, problem.owner))
     votes = _votes(problem.matches[in_true_order][:, in_true_order])
@@ -112,7 +112,7 @@ LESSON = Lesson(
     name="cycles",
     title="How cycles repair bad matches",
     question="Many of the matches between A and B are wrong. Can other objects, matched just as badly, help?",
-    controls=Controls,
+    controls=CyclesControls,
     compute=compute,
     takeaway="Right detours all end at the same point, while wrong ones scatter. So with enough objects the "
     "truth wins the vote even when most matches are wrong. Synchronisation counts longer cycles too.",

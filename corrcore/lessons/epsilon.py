@@ -20,7 +20,7 @@ NUDGES = np.linspace(-1, 1, 41)
 
 
 @dataclass
-class Controls(Options):
+class EpsilonControls(Options):
     epsilon: float = option(0.15, "how soft the matching is", symbol="ε", low=LOWEST, high=HIGHEST, log=True)
     nudge: float = option(-0.4, "how far circle A is moved", low=-1, high=1)
 
@@ -32,7 +32,7 @@ def points(nudge: float) -> tuple[Array, Array]:
     return circles, squares
 
 
-def compute(controls: Controls) -> Exhibit:
+def compute(controls: EpsilonControls) -> Exhibit:
     circles, squares = points(controls.nudge)
     cost = cdist(circles, squares, "sqeuclidean")
     plan = sinkhorn(cost, controls.epsilon).plan
@@ -103,7 +103,7 @@ def _matrix(plan: Array) -> Figure:
     )
 
 
-def _response(controls: Controls, weight: float) -> Figure:
+def _response(controls: EpsilonControls, weight: float) -> Figure:
     """The weight of the pair A–2 as A moves, under this ε and under the exact matching."""
     costs = [cdist(*points(nudge), "sqeuclidean") for nudge in NUDGES]
     soft = [sinkhorn(cost, controls.epsilon, tolerance=1e-4).plan[0, 1] for cost in costs]
@@ -126,7 +126,7 @@ LESSON = Lesson(
     title="What ε does to a matching",
     question="Each circle must share one unit of weight among the squares, and each square must receive one. "
     "Why would anybody want less than the cheapest matching?",
-    controls=Controls,
+    controls=EpsilonControls,
     compute=compute,
     takeaway="The cheapest matching jumps when a point moves, so it gives an optimiser no warning. "
     "A larger ε turns the jump into a slope but blurs the answer. Hence solvers start soft and let ε fall.",

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from corrcore.blocks import alternating, m3o
 from corrcore.blocks.examples import low_rank_blocks
+from corrcore.blocks.methods import alternating, m3o
 from corrcore.drawing.lesson import Exhibit, Lesson
 from corrcore.drawing.style import BLUE, GREY, ORANGE, RED, Trace, axis, figure
 from corrcore.running.family import Case, Method
@@ -22,7 +22,7 @@ TINY_EPSILON = 5e-4
 
 
 @dataclass
-class Controls(Options):
+class GettingStuckControls(Options):
     epsilon: float = option(0.05, "how soft the matching starts", symbol="ε", low=5e-4, high=0.2, log=True)
     omega: float = option(0.5, "how wary the step is", symbol="ω", low=0, high=5)
 
@@ -48,7 +48,7 @@ def follow(case: Case, method: Method, **options: Any) -> Course:
     return course
 
 
-def compute(controls: Controls) -> Exhibit:
+def compute(controls: GettingStuckControls) -> Exhibit:
     case = low_rank_blocks(100, [60, 40], 5, 0.1, 0.8, DATA_SEED)
     hard = follow(case, alternating.METHOD)
     cold = follow(case, m3o.METHOD, **BRISK | {"epsilon": TINY_EPSILON, "epsilon_decay": 1})
@@ -90,7 +90,7 @@ LESSON = Lesson(
     name="getting_stuck",
     title="Why alternating minimisation gets stuck",
     question="Fit the matrix, reassign the rows, and repeat. Why is that not enough?",
-    controls=Controls,
+    controls=GettingStuckControls,
     compute=compute,
     takeaway="A hard matching and its fit confirm each other, so both stay near their start. A large ε "
     "commits to nothing, and as it falls the matching takes shape from what all rows have in common. "

@@ -8,10 +8,10 @@ import numpy as np
 from corrcore.arrays import Array
 from corrcore.drawing.lesson import Exhibit, Lesson
 from corrcore.drawing.style import axis, figure
-from corrcore.regression.design import Design
+from corrcore.regression.core.design import Design
 from corrcore.regression.examples import BUMPY, LinearSettings, linear
-from corrcore.regression.landscape import landscape
-from corrcore.regression.landscape_figures import PATH_STYLES, draw_landscape
+from corrcore.regression.figures.landscapes import PATH_STYLES, draw_landscape
+from corrcore.regression.figures.objective_plane import landscape
 from corrcore.running.api import iterate
 from corrcore.running.options import Options, option
 from corrcore.transport.sinkhorn import sinkhorn
@@ -20,12 +20,12 @@ STEPS = 40
 
 
 @dataclass
-class Controls(Options):
+class HypergradientControls(Options):
     epsilon: float = option(0.02, "how soft the matching is", symbol="ε", low=1e-3, high=0.1, log=True)
     angle: int = option(256, "where to start, in degrees", low=0, high=359)
 
 
-def compute(controls: Controls) -> Exhibit:
+def compute(controls: HypergradientControls) -> Exhibit:
     problem, truth = linear(LinearSettings.create(BUMPY))
     design, turn = Design(problem), np.radians(controls.angle)
     start = np.sqrt(design.spread) * np.array([np.cos(turn), np.sin(turn)])
@@ -80,7 +80,7 @@ LESSON = Lesson(
     name="hypergradient",
     title="The hypergradient against alternating minimisation",
     question="Alternation fits as if the matching were fixed. What is gained by allowing for its response?",
-    controls=Controls,
+    controls=HypergradientControls,
     compute=compute,
     takeaway="A soft matching smooths away shallow dips, but fitting to it as if it were fixed shrinks the "
     "coefficients. The hypergradient keeps the smoothing and undoes most of the shrinking. "

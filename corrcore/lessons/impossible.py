@@ -6,8 +6,8 @@ import numpy as np
 
 from corrcore.blocks.confidence import SURE
 from corrcore.blocks.examples import low_rank_blocks
+from corrcore.blocks.figures.matching import confidence
 from corrcore.blocks.genie import genie_matches
-from corrcore.blocks.matching_figures import confidence
 from corrcore.drawing.lesson import Exhibit, Lesson
 from corrcore.drawing.style import BLUE, GREY, axis, figure
 from corrcore.running.api import solve
@@ -25,7 +25,7 @@ INSTANCES = 3  # that the genie's curve averages
 
 
 @dataclass
-class Controls(Options):
+class ImpossibleControls(Options):
     vary: str = option("noise", "what makes it hard", choices=tuple(LEVELS))
     level: int = option(4, "from easy to hard", low=1, high=7)
 
@@ -38,7 +38,7 @@ def instance(vary: str, value: float, seed: int) -> tuple[Case, int]:
     return case, int(np.count_nonzero(genie_matches(*case, rank, noise) != case.truth.matches))
 
 
-def compute(controls: Controls) -> Exhibit:
+def compute(controls: ImpossibleControls) -> Exhibit:
     vary, values = controls.vary, LEVELS[controls.vary]
     value = values[controls.level - 1]
     curve = [np.mean([instance(vary, at, seed)[1] for seed in range(INSTANCES)]) for at in values]
@@ -73,7 +73,7 @@ LESSON = Lesson(
     name="impossible",
     title="When recovery is impossible",
     question="A genie is told the true column factors and has only to pair the rows. When does even it fail?",
-    controls=Controls,
+    controls=ImpossibleControls,
     compute=compute,
     takeaway="A row is recognised by its hidden factors. Noise and gaps blur them, and a low rank leaves too "
     "few to tell 100 rows apart. No method can expect to beat the genie, so where it fails, the honest "

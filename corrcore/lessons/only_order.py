@@ -7,8 +7,8 @@ from plotly.graph_objects import Figure
 
 from corrcore.drawing.lesson import Exhibit, Lesson
 from corrcore.drawing.style import BLUE, GREEN, GREY, ORANGE, PINK, axis, figure
-from corrcore.rankings.distortion import bent
-from corrcore.rankings.examples import SyntheticSettings, synthetic
+from corrcore.rankings.examples import ScoredTasteSettings, synthetic
+from corrcore.rankings.examples.distortion import bent
 from corrcore.rankings.metrics import score
 from corrcore.rankings.problem import Rankings, RankingsTruth
 from corrcore.running.api import solve
@@ -19,13 +19,15 @@ SHOWN_VALUES = 15
 
 
 @dataclass
-class Controls(Options):
+class OnlyOrderControls(Options):
     distortion: float = option(2.0, "how bent each person's scale is", low=0, high=5)
     observed: float = option(0.4, "the share of items scored", low=0.15, high=0.8)
 
 
-def compute(controls: Controls) -> Exhibit:
-    problem, truth = synthetic(SyntheticSettings(people=PEOPLE, items=ITEMS, rank=RANK, **controls.values()))
+def compute(controls: OnlyOrderControls) -> Exhibit:
+    problem, truth = synthetic(
+        ScoredTasteSettings(people=PEOPLE, items=ITEMS, rank=RANK, **controls.values())
+    )
     plain, retargeted = (
         score(problem, solve(problem, method).step, truth)["kendall"] for method in ("soft-impute", "rmc")
     )
@@ -91,7 +93,7 @@ LESSON = Lesson(
     name="only_order",
     title="Why only the order of ratings matters",
     question="One person's 7 is another's 3. What happens to a low-rank fit when each has their own scale?",
-    controls=Controls,
+    controls=OnlyOrderControls,
     compute=compute,
     takeaway="A bent scale keeps a person's order but destroys the low rank. A method that fits the order "
     "cannot see the bend; it gives up a little when the scales really are straight.",

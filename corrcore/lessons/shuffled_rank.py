@@ -17,7 +17,7 @@ COMPLETION_LAM = 1.0
 
 
 @dataclass
-class Controls(Options):
+class ShuffledRankControls(Options):
     moved: int = option(4, "how many rows of the second block change places", low=2, high=ROWS, log=True)
     observed: float = option(1.0, "the share of entries", low=0.3, high=1)
 
@@ -37,7 +37,7 @@ def nuclear_norm(matrix: Array) -> float:
     return float(np.linalg.norm(matrix, "nuc"))
 
 
-def compute(controls: Controls) -> Exhibit:
+def compute(controls: ShuffledRankControls) -> Exhibit:
     rng = np.random.default_rng(0)
     matrix = rng.standard_normal((ROWS, RANK)) @ rng.standard_normal((RANK, FIRST_COLUMNS + OTHER_COLUMNS))
     seen = np.where(rng.random(matrix.shape) < controls.observed, matrix, np.nan)
@@ -98,7 +98,7 @@ LESSON = Lesson(
     name="shuffled_rank",
     title="Why shuffling raises the rank",
     question="Two blocks share 5 hidden factors. What happens to their joint matrix when rows move?",
-    controls=Controls,
+    controls=ShuffledRankControls,
     compute=compute,
     takeaway="H rows moved in C cycles raise the rank from r to min(2r, r + H − C), so the true order has "
     "the lowest rank. But the rank stops rising after a few rows, while the nuclear norm goes on: it tells "

@@ -20,7 +20,7 @@ class Moments(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Columns:
+class ColumnPosterior:
     means: Array  # each column's loadings, then its offset
     covariances: Array
     noise: Array  # variances
@@ -37,27 +37,29 @@ class Columns:
         products = self.covariances + self.means[:, :, None] * self.means[:, None, :]
         return products.reshape(len(products), -1)
 
-    def turned(self, change: Array) -> "Columns":
+    def turned(self, change: Array) -> "ColumnPosterior":
         """The same columns for new factors, where the old ones are `change` times the new."""
         return replace(self, means=self.means @ change, covariances=change.T @ self.covariances @ change)
 
-    def for_rows(self, rows: Array) -> "Columns":
+    def for_rows(self, rows: Array) -> "ColumnPosterior":
         """Ready to be refitted on `rows`, keeping the noise levels of those that it has met."""
         places = np.searchsorted(self.rows, rows).clip(max=len(self.rows) - 1)
         precisions = np.where(self.rows[places] == rows, self.row_precisions[places], 1.0)
         return replace(self, rows=rows, row_precisions=precisions)
 
 
-def first_columns(table: ScaledTable, moments: Moments, rows: Array) -> Columns:
+def first_columns(table: ScaledTable, moments: Moments, rows: Array) -> ColumnPosterior:
     """A start with little noise, since a start with much would switch off weak factors for good."""
     width, size = table.mask.shape[1], moments.first.shape[1]
     covariances = np.tile(np.eye(size) / size, (width, 1, 1))
     ones = np.ones(len(rows))
-    vague = Columns(np.zeros((width, size)), covariances, np.full(width, 0.1), 1e3, rows, ones, ones, ones)
+    vague = ColumnPosterior(
+        np.zeros((width, size)), covariances, np.full(width, 0.1), 1e3, rows, ones, ones, ones
+    )
     return replace(refit(table, vague, moments), noise=np.full(width, 0.02), row_precisions=ones)
 
 
-def row_messages(table: ScaledTable, columns: Columns) -> tuple[Array, Array]:
+def row_messages(table: ScaledTable, columns: ColumnPosterior) -> tuple[Array, Array]:
     """What each row's entries say of its factors: a precision, and that precision times a mean."""
     size = columns.means.shape[1]
     weighted = table.mask @ (columns.squares / columns.noise[:, None]) * columns.row_precisions[:, None]
@@ -66,7 +68,7 @@ def row_messages(table: ScaledTable, columns: Columns) -> tuple[Array, Array]:
     return precision[:, :-1, :-1], pull[:, :-1] - precision[:, :-1, -1]
 
 
-def refit(table: ScaledTable, columns: Columns, moments: Moments) -> Columns:
+def refit(table: ScaledTable, columns: ColumnPosterior, moments: Moments) -> ColumnPosterior:
     """A Bayesian regression of each column on the factors, then the noise of columns and rows."""
     size = columns.means.shape[1]
     weights, levels = moments.first[:, -1], columns.row_precisions
@@ -123,7 +125,7 @@ def pooled_variances(squares: Array, counts: Array, spent: Array, least: float =
     return (squares + strength * pooled) / (freedom + strength), strength
 
 
-def _prior(table: ScaledTable, columns: Columns, live: Array) -> tuple[Array, Array]:
+def _prior(table: ScaledTable, columns: ColumnPosterior, live: Array) -> tuple[Array, Array]:
     """The Gaussian that the columns' loadings and offsets appear to be drawn from."""
     size, count = columns.means.shape[1], np.count_nonzero(live)
     means = np.zeros_like(columns.means)

@@ -14,7 +14,7 @@ from numpy.random import Generator
 from scipy import sparse
 
 from corrcore.arrays import Array
-from corrcore.lowrank.factor_columns import Columns, Moments, first_columns, refit, row_messages
+from corrcore.lowrank.factor_columns import ColumnPosterior, Moments, first_columns, refit, row_messages
 from corrcore.lowrank.scaled_table import ScaledTable
 
 FIRST_RANK = 10
@@ -37,7 +37,7 @@ class Links(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class FactorModel:
-    columns: tuple[Columns, ...]  # of each table
+    columns: tuple[ColumnPosterior, ...]  # of each table
     strengths: Array  # the share of each factor's variance that the data reveal, largest first
 
     @property

@@ -1,6 +1,7 @@
 """Everything that the driver and the app need to know about rankings."""
 
-from corrcore.rankings import auto, examples, metrics, report, rmc, soft_impute
+from corrcore.rankings import examples, metrics, report
+from corrcore.rankings.methods import auto, rmc, soft_impute
 from corrcore.rankings.problem import Rankings, RankingsResult, RankingsStep, RankingsTruth
 from corrcore.running.family import Family
 

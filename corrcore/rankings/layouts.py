@@ -8,9 +8,9 @@ import pandas as pd
 from pandas.api.types import is_numeric_dtype
 
 from corrcore.errors import InputError
-from corrcore.rankings.distortion import with_hidden_scores
+from corrcore.rankings.core.validation import hidden_entries
+from corrcore.rankings.examples.distortion import with_hidden_scores
 from corrcore.rankings.problem import Rankings
-from corrcore.rankings.validation import hidden_entries
 from corrcore.running.family import Case
 
 WIDE, ROWS, PAIRS = "A row per person", "Rows of person, item, score", "Rows of person, preferred, other"

@@ -9,10 +9,10 @@ from numpy.random import Generator
 from corrcore.arrays import Array
 from corrcore.errors import InputError
 from corrcore.lowrank.entries import Entries, Factors
-from corrcore.rankings import quality
+from corrcore.rankings.core import quality
+from corrcore.rankings.core.score_order import ScoreOrder
+from corrcore.rankings.core.validation import Validation
 from corrcore.rankings.problem import Rankings, RankingsResult, RankingsStep, RankingsTruth
-from corrcore.rankings.score_order import ScoreOrder
-from corrcore.rankings.validation import Validation
 from corrcore.running.family import HeldOut, Metric
 
 TOP = 5

@@ -10,10 +10,10 @@ import pandas as pd
 from corrcore.arrays import Array
 from corrcore.errors import InputError
 from corrcore.lowrank.entries import Entries
-from corrcore.rankings.latent import expected_scores
-from corrcore.rankings.listing import Listing, pairs_listing, rows_listing, table_listing
-from corrcore.rankings.pair_order import PairOrder, find_cycle
-from corrcore.rankings.score_order import ScoreOrder
+from corrcore.rankings.core.latent import expected_scores
+from corrcore.rankings.core.listing import Listing, pairs_listing, rows_listing, table_listing
+from corrcore.rankings.core.pair_order import PairOrder, find_cycle
+from corrcore.rankings.core.score_order import ScoreOrder
 from corrcore.running.results import Result
 from corrcore.running.steps import Problem, Step
 

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from corrcore.arrays import Array
-from corrcore.files.writing import csv_bytes
+from corrcore.rankings.core.validation import AT_CHANCE
 from corrcore.rankings.metrics import score
 from corrcore.rankings.problem import RankingsResult, RankingsTruth
-from corrcore.rankings.validation import AT_CHANCE
+from corrcore.running.downloads import csv_bytes
 from corrcore.running.family import Download
 
 MOST_TABLE_CELLS = 5_000_000  # beyond this only the top items are offered

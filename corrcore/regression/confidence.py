@@ -5,10 +5,10 @@ import dataclasses
 import numpy as np
 from numpy.random import Generator
 
-from corrcore.regression.design import Design
-from corrcore.regression.matching import best_partners
+from corrcore.regression.core.design import Design
+from corrcore.regression.core.matching import best_partners
+from corrcore.regression.core.swaps import SwapChain, noise_variance
 from corrcore.regression.problem import RegressionStep, ShuffledRegression
-from corrcore.regression.swaps import SwapChain, noise_variance
 
 ROUNDS = 6
 MOST_SWAPS = 300_000  # in each round

@@ -1,14 +1,12 @@
 """Everything that the driver and the app need to know about regression."""
 
-from corrcore.regression import (
+from corrcore.regression import examples, metrics, report
+from corrcore.regression.methods import (
     alternating,
     auto,
     ccv_min,
-    examples,
     least_squares,
-    metrics,
     ransac,
-    report,
     robot,
     robot_robust,
     robust,

@@ -7,9 +7,10 @@ from numpy.random import Generator
 
 from corrcore.arrays import Array
 from corrcore.errors import InputError
-from corrcore.regression import linear, mixture
-from corrcore.regression.design import Design
-from corrcore.regression.matching import best_partners
+from corrcore.regression.core import linear
+from corrcore.regression.core.design import Design
+from corrcore.regression.core.matching import best_partners
+from corrcore.regression.methods.auto import mixture
 from corrcore.regression.problem import (
     RegressionResult,
     RegressionStep,

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from corrcore.files.writing import csv_bytes
 from corrcore.regression import metrics
-from corrcore.regression.design import Design
+from corrcore.regression.core.design import Design
 from corrcore.regression.problem import RegressionResult, RegressionTruth, ShuffledRegression
+from corrcore.running.downloads import csv_bytes
 from corrcore.running.family import Download
 from corrcore.running.results import Status
 

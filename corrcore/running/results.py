@@ -67,7 +67,7 @@ class Snapshot(Generic[P, S]):
 
     def figure(self, name: str, truth: Any = None, **choices: Any) -> "Figure":
         """One of the app's figures, by name."""
-        from corrcore.drawing.panels import panel_named  # which imports this module
+        from corrcore.drawing.panels import panel_named
 
         return panel_named(self.problem.family_name, name).draw(self, truth, **choices)
 
@@ -97,12 +97,12 @@ class Result(Snapshot[P, S]):
         return super().figure(name, self.truth if truth is None else truth, **choices)
 
     def _repr_html_(self) -> str:
-        from corrcore.files.html_report import summary_html
+        from corrcore.exporting.html_report import summary_html
 
         return summary_html(self)
 
     def _ipython_display_(self) -> None:
-        from corrcore.notebook import show
+        from corrcore.exporting.notebook import show
 
         show(self)
 

@@ -3,6 +3,7 @@
 import re
 from typing import Any
 
+from corrcore.phrases import counted
 from corrcore.running.family import family_of
 from corrcore.running.results import Result, Snapshot, Status
 
@@ -13,10 +14,6 @@ _ENDINGS = {
     Status.CANCELLED: "was stopped after",
     Status.FAILED: "failed after",
 }
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def shown_value(value: Any) -> str:

@@ -1,17 +1,8 @@
 """Everything that the driver and the app need to know about pairwise matches."""
 
 from corrcore.running.family import Family
-from corrcore.synchronisation import (
-    auto,
-    examples,
-    match_als,
-    match_eig,
-    metrics,
-    nmf_sync,
-    report,
-    spectral,
-    stiefel,
-)
+from corrcore.synchronisation import examples, metrics, report
+from corrcore.synchronisation.methods import auto, match_als, match_eig, nmf_sync, spectral, stiefel
 from corrcore.synchronisation.problem import MatchesResult, MatchesStep, MatchesTruth, PairwiseMatches
 
 FAMILY = Family(

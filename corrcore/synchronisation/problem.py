@@ -13,11 +13,11 @@ from corrcore.arrays import Array, checked_array, labels_of
 from corrcore.errors import InputError
 from corrcore.running.results import Result
 from corrcore.running.steps import Problem, Step
-from corrcore.synchronisation import checks
-from corrcore.synchronisation.rounding import membership, one_to_one
+from corrcore.synchronisation.core import checks
+from corrcore.synchronisation.core.rounding import membership, one_to_one
 
 
-class Links(NamedTuple):
+class ObjectPairs(NamedTuple):
     """The ordered pairs of objects that have matches, sorted. Any other pair counts as never compared."""
 
     first: Array
@@ -108,11 +108,13 @@ class PairwiseMatches(Problem):
         return one_to_one(self.matches, self.owner)
 
     @cached_property
-    def links(self) -> Links:
+    def links(self) -> ObjectPairs:
         count = len(self.sizes)
         keys = self.owner[self.match_rows] * count + self.owner[self.matches.indices]
         of_match, distinct = pd.factorize(keys, sort=True)
-        return Links(distinct // count, distinct % count, of_match, np.bincount(of_match, self.matches.data))
+        return ObjectPairs(
+            distinct // count, distinct % count, of_match, np.bincount(of_match, self.matches.data)
+        )
 
     def by_objects(self, link_values: Array) -> sparse.csr_array:
         """A value for each link, as a matrix of objects by objects."""

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import sparse
 from scipy.io import mmwrite
 
-from corrcore.files.writing import csv_bytes
+from corrcore.running.downloads import csv_bytes
 from corrcore.running.family import Download
 from corrcore.running.results import SURE
 from corrcore.synchronisation import metrics

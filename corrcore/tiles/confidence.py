@@ -6,9 +6,9 @@ import numpy as np
 
 from corrcore.arrays import Array
 from corrcore.running.results import SURE
-from corrcore.tiles.board import BELOW, RIGHT, Board
+from corrcore.tiles.core.board import BELOW, RIGHT, Board
+from corrcore.tiles.core.search import Search
 from corrcore.tiles.problem import ShuffledTiles
-from corrcore.tiles.search import Search
 
 # A rival that costs this much more, per square root of the seams that it changes, is e times less likely.
 TEMPERATURE = 2.5

@@ -1,8 +1,9 @@
 """Everything that the driver and the app need to know about tiles."""
 
 from corrcore.running.family import Family
-from corrcore.tiles import alternating, auto, examples, m3o, metrics, report
-from corrcore.tiles.oracle import oracle
+from corrcore.tiles import examples, metrics, report
+from corrcore.tiles.methods import alternating, auto, m3o
+from corrcore.tiles.methods.oracle import oracle
 from corrcore.tiles.problem import ShuffledTiles, TilesResult, TilesStep, TilesTruth
 
 FAMILY = Family(

@@ -9,9 +9,9 @@ import numpy as np
 
 from corrcore.arrays import Array, checked_array
 from corrcore.errors import InputError
-from corrcore.running.results import Result
-from corrcore.running.steps import Problem, Step
-from corrcore.tiles.grid import cut, enlarged, rearranged
+from corrcore.running.matching import MatchingResult, MatchingStep
+from corrcore.running.steps import Problem
+from corrcore.tiles.core.grid import cut, enlarged, rearranged
 
 OVERSHOOT = 0.5  # how far noise or resampling may carry a value beyond 0 to 1
 
@@ -120,16 +120,12 @@ class TilesTruth:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class TilesStep(Step):
+class TilesStep(MatchingStep):
     matches: Array
     # The method's picture of the whole image, which fills the missing pixels. To keep steps light it is
     # small and coarse until the last step.
     model: Array
     plan: Array | None = None  # the soft matching of movable positions to movable tiles
-    # The last step always has these three.
-    confidence: Array | None = None
-    runners_up: Array | None = None  # the likeliest other tile for each position, or -1
-    runner_up_confidence: Array | None = None
 
     def restored(self, problem: ShuffledTiles) -> Array:
         """The observed pixels as this step arranges them, and the rest from its model."""
@@ -137,23 +133,11 @@ class TilesStep(Step):
         return np.where(np.isnan(arranged), enlarged(self.model, arranged.shape).clip(0, 1), arranged)
 
 
-class TilesResult(Result[ShuffledTiles, TilesStep]):
+class TilesResult(MatchingResult[ShuffledTiles, TilesStep]):
     @property
     def matches(self) -> Array:
         """`matches[p]` is the input position of the tile that belongs at `p`."""
         return self.step.matches
-
-    @property
-    def confidence(self) -> Array:
-        """How likely each match is to be right, from 0 to 1."""
-        assert self.step.confidence is not None
-        return self.step.confidence
-
-    @property
-    def runners_up(self) -> Array:
-        """The likeliest other tile for each position, or -1 where no other can go."""
-        assert self.step.runners_up is not None
-        return self.step.runners_up
 
     @cached_property
     def estimate(self) -> Array:

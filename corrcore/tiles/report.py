@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from corrcore.files.images import png_bytes
-from corrcore.files.writing import csv_bytes
+from corrcore.running.downloads import csv_bytes
 from corrcore.running.family import Download
 from corrcore.tiles.confidence import SURE
 from corrcore.tiles.metrics import right_neighbours

@@ -1,7 +1,8 @@
 """Everything that the driver and the app need to know about tracking."""
 
 from corrcore.running.family import Family
-from corrcore.tracking import auto, examples, metrics, report, robot_robust, untrained
+from corrcore.tracking import examples, metrics, report
+from corrcore.tracking.methods import auto, robot_robust, untrained
 from corrcore.tracking.problem import Detections, TrackingResult, TrackingStep, TrackingTruth
 
 FAMILY = Family(

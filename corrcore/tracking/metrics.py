@@ -11,9 +11,9 @@ from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 from corrcore.arrays import Array
 from corrcore.errors import InputError
 from corrcore.running.family import HeldOut, Metric
-from corrcore.tracking.boxes import centred, overlap
+from corrcore.tracking.core.boxes import centred, overlap
+from corrcore.tracking.core.tracker import best_pairs
 from corrcore.tracking.problem import Detections, TrackingStep, TrackingTruth
-from corrcore.tracking.tracker import best_pairs
 
 LEAST_OVERLAP = 0.5
 HIDDEN_SHARE = 0.1

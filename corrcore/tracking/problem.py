@@ -9,7 +9,7 @@ from corrcore.arrays import Array, checked_array
 from corrcore.errors import InputError
 from corrcore.running.results import Result
 from corrcore.running.steps import Problem, Step
-from corrcore.tracking.boxes import centred
+from corrcore.tracking.core.boxes import centred
 
 TRACK_COLUMNS = ("frame", "id", "left", "top", "width", "height")
 LAST_FRAME = 2**53

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from corrcore.files.writing import csv_bytes
+from corrcore.running.downloads import csv_bytes
 from corrcore.running.family import Download
 from corrcore.tracking.metrics import compare, labelled_part
 from corrcore.tracking.motchallenge import motchallenge_bytes

@@ -16,7 +16,7 @@ SINGLE_PRECISION_TOLERANCE = 5e-6
 SINGLE_PRECISION_SUM = 1e-3
 
 
-class Scaled(NamedTuple):
+class Scalings(NamedTuple):
     """plan = diag(u) kernel diag(v), whose columns are exact and whose rows are off by `error`."""
 
     kernel: Array
@@ -47,7 +47,7 @@ def workspace(dual: Dual, tolerance: float, earlier: Array | None) -> Array:
     )
 
 
-def rescale(dual: Dual, kernel: Array, tolerance: float, patience: float) -> Scaled:
+def rescale(dual: Dual, kernel: Array, tolerance: float, patience: float) -> Scalings:
     """Iterate until the tolerance is met, or until that looks over `patience` iterations away."""
     rows, columns = dual.rows.astype(kernel.dtype), dual.columns.astype(kernel.dtype)
     u, v, column_totals = _restart(dual, kernel, rows, columns)
@@ -65,7 +65,7 @@ def rescale(dual: Dual, kernel: Array, tolerance: float, patience: float) -> Sca
         if finished or drifted:
             dual.move(np.log(u, dtype=float), np.log(exact, dtype=float))
             if finished:
-                return Scaled(kernel, u, exact, error)
+                return Scalings(kernel, u, exact, error)
             u, v, column_totals = _restart(dual, kernel, rows, columns)
             earlier, spent = math.inf, spent + ROUND
             continue

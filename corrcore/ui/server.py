@@ -14,7 +14,7 @@ from starlette.requests import Request
 from starlette.responses import FileResponse
 from starlette.routing import Route
 
-from corrcore.ui import visitors
+from corrcore.ui.state import visitors
 
 MAIN_SCRIPT = Path(__file__).with_name("main.py")
 TIDY_SECONDS = 2

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 import corrcore as cc
-from corrcore.blocks.alignment import likelihood
-from corrcore.blocks.auto import aligned_matches
-from corrcore.blocks.cloud_figures import clouds
+from corrcore.blocks.clues.factors import likelihood
 from corrcore.blocks.examples import fertility_blocks, low_rank_blocks
+from corrcore.blocks.figures.point_clouds import clouds
 from corrcore.blocks.genie import genie_matches
+from corrcore.blocks.methods.auto import aligned_matches
 
 FIGURE_2 = {"rows": 100, "widths": (60, 40), "rank": 5, "noise": 0.1, "observed": 0.8, "seed": 11}
 

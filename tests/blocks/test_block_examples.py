@@ -4,8 +4,8 @@ import pytest
 
 import corrcore as cc
 from corrcore.blocks.examples import fertility_table, low_rank_blocks
+from corrcore.blocks.examples.shuffling import shuffle_tables
 from corrcore.blocks.problem import side_by_side
-from corrcore.blocks.shuffling import shuffle_tables
 
 
 @pytest.mark.parametrize("own_units", [False, True])

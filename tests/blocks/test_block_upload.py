@@ -10,9 +10,9 @@ def form():
     import streamlit as st
 
     from corrcore.ui.uploads.blocks import upload
-    from corrcore.ui.uploads.desk import Desk
+    from corrcore.ui.uploads.form import UploadForm
 
-    st.session_state["case"] = upload(Desk("blocks", st.container()))
+    st.session_state["case"] = upload(UploadForm("blocks", st.container()))
 
 
 @pytest.fixture

@@ -5,9 +5,9 @@ import pytest
 from scipy.stats import multivariate_normal
 
 import corrcore as cc
-from corrcore.blocks.alignment.beliefs import Beliefs
-from corrcore.blocks.alignment.likelihood import Candidates, log_ratios
-from corrcore.blocks.alignment.pairing import pair_up
+from corrcore.blocks.clues.factors.likelihood import Candidates, log_ratios
+from corrcore.blocks.clues.factors.row_likelihoods import RowLikelihoods
+from corrcore.blocks.clues.pairing import pair_up
 from corrcore.blocks.confidence import assess
 from corrcore.blocks.examples import fertility_blocks, fertility_table, low_rank_blocks
 from corrcore.blocks.problem import BlocksStep
@@ -29,7 +29,7 @@ def test_likelihood_ratios_equal_those_of_the_joint_gaussian():
     loadings, values = rng.standard_normal((7, 3)), rng.standard_normal(7)
     covariance, parts = loadings @ loadings.T + np.eye(7), (slice(0, 5), slice(5, 7))
     first, second = (
-        Beliefs((loadings[p].T @ loadings[p])[None], (values[p] @ loadings[p])[None]) for p in parts
+        RowLikelihoods((loadings[p].T @ loadings[p])[None], (values[p] @ loadings[p])[None]) for p in parts
     )
     apart = sum(multivariate_normal(cov=covariance[p, p]).logpdf(values[p]) for p in parts)
     expected = multivariate_normal(cov=covariance).logpdf(values) - apart

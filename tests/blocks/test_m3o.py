@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 import corrcore as cc
+from corrcore.blocks.core.free_rows import FreeRows
+from corrcore.blocks.core.scaling import ScaledBlocks, balancing_weights
 from corrcore.blocks.examples import low_rank_blocks
-from corrcore.blocks.m3o import misfit_and_gradient
-from corrcore.blocks.pairing import Pairing
-from corrcore.blocks.presets import BRISK, PRESETS
-from corrcore.blocks.scaling import Scaled, balancing_weights
+from corrcore.blocks.examples.presets import BRISK, PRESETS
+from corrcore.blocks.methods.m3o import misfit_and_gradient
 
 
 def figure_2(seed, **details):
@@ -51,7 +51,7 @@ def test_an_unlucky_run_is_not_confident_and_an_aligned_start_cures_it():
 
 def test_the_objective_and_its_gradient_agree_with_the_definition():
     problem = low_rank_blocks(6, [4, 3], 2, 0.1, 0.7, 0).problem
-    data, rng = Scaled(problem), np.random.default_rng(0)
+    data, rng = ScaledBlocks(problem), np.random.default_rng(0)
     estimate, plan, direction = rng.normal(size=(6, 7)), rng.random((6, 6)), rng.normal(size=(6, 7))
 
     def cost(at):
@@ -98,7 +98,7 @@ def test_a_soft_threshold_shrinks_the_fit():
 
 @pytest.mark.parametrize("shape", [(3, 5), (5, 3)])
 def test_a_soft_plan_leaves_the_dearest_rows_over(shape):
-    pairing = Pairing(cc.ShuffledBlocks([np.ones((count, 1)) for count in shape]), 1)
+    pairing = FreeRows(cc.ShuffledBlocks([np.ones((count, 1)) for count in shape]), 1)
     for _ in range(30):
         plan = pairing.soft(1 - np.eye(*shape), 0.1)
     np.testing.assert_allclose(plan, np.eye(*shape), atol=0.05)

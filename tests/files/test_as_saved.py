@@ -26,8 +26,8 @@ def test_mac_roman_with_text_around_the_ratings(saved):
     reading = table_reading(saved("food-world-cup-data.csv"))
     assert reading.content.shape == (1373, 40)
     assert reading.content.count().sum() == 23_943
-    assert reading.findings.encoding == "mac_roman"
-    assert len(reading.findings.not_data) == 7
+    assert reading.diagnostics.encoding == "mac_roman"
+    assert len(reading.diagnostics.not_data) == 7
 
 
 def test_tabs_and_labels(saved):
@@ -40,7 +40,7 @@ def test_three_sheets(saved):
     reading = table_reading(saved("datasets.xlsx"))
     assert reading.content.shape == (32, 11)
     assert reading.content.iloc[0, :3].tolist() == [21, 6, 160]
-    assert len(reading.findings.sheets) == 3
+    assert len(reading.diagnostics.sheets) == 3
 
 
 @pytest.mark.parametrize("sheet", [None, "other"])
@@ -59,7 +59,7 @@ def test_matlab_73_is_stored_transposed(saved):
 def test_matrices_inside_structs_and_cells(saved):
     reading = table_reading(saved("cmum_v5.mat"), sheet="CMUM.house.XTs{111}")
     assert reading.content.shape == (2, 30)
-    assert sum(name.startswith("CMUM.house.XTs{") for name in reading.findings.sheets) == 111
+    assert sum(name.startswith("CMUM.house.XTs{") for name in reading.diagnostics.sheets) == 111
     with pytest.raises(InputError, match=r"Choose from: CMUM.hotel.XTs\{1\}"):
         read_table(saved("cmum_v5.mat"), sheet="CMUM.hotel.XTs")
 

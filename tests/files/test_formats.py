@@ -63,7 +63,7 @@ def test_sheets_dates_and_numbers_stored_as_text(written):
     assert table.loc["2024-01-31"].tolist() == [1.234, 2.5]
     with pytest.raises(InputError, match="row 1, column 2 holds “oops”") as refusal:
         read_table(data, sheet=2, header=False)
-    assert refusal.value.findings.sheets == ("Sheet", "data", "bad")
+    assert refusal.value.diagnostics.sheets == ("Sheet", "data", "bad")
 
 
 def test_parquet_keeps_its_index_and_drops_dates(written):
@@ -72,12 +72,12 @@ def test_parquet_keeps_its_index_and_drops_dates(written):
     )
     reading = table_reading(written(frame.to_parquet))
     pd.testing.assert_frame_equal(reading.content, frame[["x", "n"]].astype(float))
-    assert reading.findings.not_data == {"at": "dates"}
+    assert reading.diagnostics.not_data == {"at": "dates"}
 
 
 def test_variables_can_be_chosen(written):
     data = written(np.savez, small=np.eye(2), large=np.ones((3, 3), np.float32), line=np.arange(2))
-    assert table_reading(data).findings.sheet == "large"
+    assert table_reading(data).diagnostics.sheet == "large"
     assert read_table(data, sheet="line").shape == (2, 1)
     with pytest.raises(InputError, match="Choose from: small, large, line"):
         read_table(data, sheet="other")

@@ -47,7 +47,7 @@ def test_a_phone_photo_is_upright_and_scaled_only_when_asked(written, format_nam
     assert read_image(data).shape == (320, 160)
     small = image_reading(data, longest_side=40)
     np.testing.assert_allclose(small.content[[0, -1]], [[1] * 20, [0] * 20], atol=0.02)
-    assert "from 160×320 to 20×40" in small.findings.notices[-1]
+    assert "from 160×320 to 20×40" in small.diagnostics.notices[-1]
 
 
 @pytest.mark.parametrize("shape", [(12, 20), (12, 20, 3)])
@@ -69,7 +69,7 @@ def test_arrays_are_images(written):
     np.testing.assert_array_equal(read_image(written(np.save, LEVELS)), LEVELS / 255)
     reading = image_reading(written(np.save, LEVELS.astype(float)))
     np.testing.assert_array_equal(reading.content, LEVELS / 255)
-    assert "255 as white" in reading.findings.doubts[0]
+    assert "255 as white" in reading.diagnostics.doubts[0]
 
 
 @pytest.mark.parametrize(("tile", "longest_side"), [(37, 100), (50, 33), (7, 10), (64, 200)])

@@ -124,7 +124,7 @@ def test_a_guess_is_stated_and_can_be_overridden(text, first_row, doubt, overrid
         assert read_table(text.encode()).iloc[0].tolist() == first_row
     corrected = read(text, **overrides)
     assert corrected.content.iloc[0].tolist() == otherwise
-    assert not corrected.findings.doubts
+    assert not corrected.diagnostics.doubts
 
 
 @pytest.mark.parametrize(
@@ -173,7 +173,7 @@ def test_errors_name_the_file_and_the_place(text, message):
 def test_code_pages(name, encoding):
     reading = table_reading(f"{name};b\r\n1,5;2,25\r\n".encode(encoding))
     assert reading.content.to_dict("list") == {name: [1.5], "b": [2.25]}
-    assert (reading.findings.encoding, reading.findings.separator) == (encoding, ";")
+    assert (reading.diagnostics.encoding, reading.diagnostics.separator) == (encoding, ";")
 
 
 @pytest.mark.parametrize(
@@ -209,7 +209,7 @@ def test_records_keep_every_column(text, columns, first_row):
     ],
 )
 def test_odd_tables_are_not_read_in_silence(text, doubt):
-    assert doubt in " ".join(read(text).findings.doubts)
+    assert doubt in " ".join(read(text).diagnostics.doubts)
 
 
 def test_records_point_out_two_spellings_of_one_name():

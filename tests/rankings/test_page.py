@@ -10,8 +10,8 @@ import corrcore as cc
 from corrcore.drawing.panels import shown_panels
 from corrcore.lessons.only_order import LESSON
 from corrcore.rankings import layouts
+from corrcore.rankings.figures.person import item_names
 from corrcore.rankings.layouts import PAIRS, ROWS, WIDE
-from corrcore.rankings.person_figures import item_names
 from corrcore.running.results import Snapshot
 
 STARS = pd.DataFrame(np.random.default_rng(0).integers(1, 6, (40, 8)))
@@ -64,10 +64,10 @@ def test_bending_keeps_each_order_and_the_hidden_scores():
 def form():
     import streamlit as st
 
-    from corrcore.ui.uploads.desk import Desk
+    from corrcore.ui.uploads.form import UploadForm
     from corrcore.ui.uploads.rankings import upload
 
-    st.session_state["case"] = upload(Desk("rankings", st.container()))
+    st.session_state["case"] = upload(UploadForm("rankings", st.container()))
 
 
 @pytest.mark.parametrize(

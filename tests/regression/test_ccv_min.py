@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 import corrcore as cc
-from corrcore.regression import ccv_min, proof
-from corrcore.regression.design import Design
-from corrcore.regression.leaders import AMBIGUOUS
+from corrcore.regression.core.design import Design
+from corrcore.regression.core.leaders import AMBIGUOUS
+from corrcore.regression.methods import ccv_min
+from corrcore.regression.methods.ccv_min import proof
 
 
 def every_residual(features, targets, intercept=False, groups=None):
@@ -56,7 +57,7 @@ def test_the_proof_alone_finds_the_optimum(seed, monkeypatch):
     """With no search, a cell that was pruned wrongly could not be hidden by a lucky first fit."""
     monkeypatch.setattr(ccv_min, "race", lambda sphere, rng: [])
     monkeypatch.setattr(ccv_min, "look_around", lambda *arguments: [])
-    monkeypatch.setattr("corrcore.regression.search.POLISHING_ROUNDS", 0)
+    monkeypatch.setattr("corrcore.regression.core.search.POLISHING_ROUNDS", 0)
     features, targets, intercept, groups = small_case(seed + 100)
     result = cc.solve(cc.ShuffledRegression(features, targets, intercept=intercept, groups=groups), "ccv-min")
     assert result.status == "converged"

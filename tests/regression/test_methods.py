@@ -7,13 +7,13 @@ import pytest
 from scipy.optimize import linear_sum_assignment, linprog
 
 import corrcore as cc
-from corrcore.regression.design import Design
+from corrcore.regression.core.design import Design
+from corrcore.regression.core.matching import best_partners
+from corrcore.regression.core.swaps import SwapChain
+from corrcore.regression.examples.shuffling import gates_by_value, partial_shuffle
 from corrcore.regression.family import FAMILY
-from corrcore.regression.matching import best_partners
 from corrcore.regression.metrics import score
 from corrcore.regression.problem import RegressionTruth
-from corrcore.regression.shuffling import gates_by_value, partial_shuffle
-from corrcore.regression.swaps import SwapChain
 
 
 def beside_the_oracle(problem, truth, result):

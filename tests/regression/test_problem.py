@@ -6,10 +6,10 @@ import pytest
 
 import corrcore as cc
 from corrcore.lessons import branch_and_bound, hypergradient
-from corrcore.regression import columns, report
+from corrcore.regression import layouts, report
+from corrcore.regression.examples.shuffling import shuffled_case
 from corrcore.regression.metrics import hold_out
 from corrcore.regression.models import RegressionModel
-from corrcore.regression.shuffling import shuffled_case
 
 Z, Y = np.arange(12.0).reshape(6, 2) ** 2, np.arange(6.0)
 
@@ -62,15 +62,15 @@ def labelled_table():
     rng = np.random.default_rng(0)
     table = pd.DataFrame(rng.standard_normal((20, 3)), columns=["age", "dose", "=weight"])
     table["response"] = table @ np.array([1, 2, 3]) + 4
-    return columns.labelled(
+    return layouts.labelled(
         table.assign(name=[f"p{row}" for row in range(20)], ward=list("ab") * 10), ["ward", "name"]
     )
 
 
 def test_an_uploaded_table_keeps_its_labels_through_a_shuffle_and_a_rebuild():
-    roles = columns.Roles(["response"], ["dose", "=weight"], ["age"], "ward")
+    roles = layouts.Roles(["response"], ["dose", "=weight"], ["age"], "ward")
     problem, truth = shuffled_case(
-        columns.problem_from(labelled_table(), None, roles, True, "linear"), 0.5, 0
+        layouts.problem_from(labelled_table(), None, roles, True, "linear"), 0.5, 0
     )
     result = cc.solve(cc.ShuffledRegression(**problem.arguments()))
     assert np.array_equal(result.matches, truth.matches) and (truth.matches != np.arange(20)).any()
@@ -87,8 +87,8 @@ def test_an_uploaded_table_keeps_its_labels_through_a_shuffle_and_a_rebuild():
 
 
 def test_two_files_may_each_have_their_own_gates():
-    table, roles = labelled_table(), columns.Roles(["response"], ["dose"], gate="ward")
-    problem = columns.problem_from(table[:15], table[::-1], roles, True, "linear")
+    table, roles = labelled_table(), layouts.Roles(["response"], ["dose"], gate="ward")
+    problem = layouts.problem_from(table[:15], table[::-1], roles, True, "linear")
     matches = cc.solve(problem, "alternating").matches
     assert table["ward"][::-1].iloc[matches].tolist() == table["ward"][:15].tolist()
     with pytest.raises(cc.InputError, match="line up"):

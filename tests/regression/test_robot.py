@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import corrcore as cc
-from corrcore.regression.design import Design
-from corrcore.regression.landscape import landscape
+from corrcore.regression.core.design import Design
+from corrcore.regression.figures.objective_plane import landscape
+from corrcore.regression.methods.robot import smoothed_cost
 from corrcore.regression.metrics import score
 from corrcore.regression.models import RegressionModel
-from corrcore.regression.robot import smoothed_cost
 from corrcore.transport.relaxed import relaxed_sinkhorn
 
 MATCHINGS = {

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 import corrcore as cc
 from corrcore.drawing.panels import shown_panels
-from corrcore.files import codec
-from corrcore.files.saved_run import run_bytes
+from corrcore.exporting import codec
+from corrcore.exporting.saved_run import run_bytes
 from corrcore.running.family import FAMILY_NAMES, family_named
 
 RESULT = cc.solve(

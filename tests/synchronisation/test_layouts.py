@@ -7,8 +7,9 @@ from scipy import sparse
 from scipy.stats import special_ortho_group
 
 import corrcore as cc
-from corrcore.synchronisation import layouts, metrics, report, shuffling
-from corrcore.synchronisation.generators import partial_permutations
+from corrcore.synchronisation import layouts, metrics, report
+from corrcore.synchronisation.examples import shuffling
+from corrcore.synchronisation.examples.generators import partial_permutations
 from corrcore.synchronisation.point_sets import match_point_sets, object_pairs
 
 PAIRS = pd.DataFrame(

@@ -8,13 +8,13 @@ from scipy.io import loadmat
 import corrcore as cc
 from benchmarks.synchronisation import house_case
 from corrcore.synchronisation import metrics
-from corrcore.synchronisation.evidence import from_weights
+from corrcore.synchronisation.core.evidence import from_weights
+from corrcore.synchronisation.core.triangles import trust_from_triangles
+from corrcore.synchronisation.core.uncross import uncross
+from corrcore.synchronisation.examples.generators import corrupted_matches, partial_permutations
 from corrcore.synchronisation.family import FAMILY
-from corrcore.synchronisation.generators import corrupted_matches, partial_permutations
+from corrcore.synchronisation.methods.stiefel import StiefelOptions, sparse_basis
 from corrcore.synchronisation.problem import MatchesTruth
-from corrcore.synchronisation.stiefel import StiefelOptions, sparse_basis
-from corrcore.synchronisation.triangles import trust_from_triangles
-from corrcore.synchronisation.uncross import uncross
 
 METHODS = [method.name for method in FAMILY.methods]
 SWAP, SAME = np.array([[0, 1], [1, 0]]), np.eye(2)

@@ -5,16 +5,16 @@ from streamlit.testing.v1 import AppTest
 
 import corrcore as cc
 from corrcore.synchronisation import report
-from corrcore.synchronisation.generators import partial_permutations
+from corrcore.synchronisation.examples.generators import partial_permutations
 
 
 def page():
     import streamlit as st
 
-    from corrcore.ui.uploads.desk import Desk
+    from corrcore.ui.uploads.form import UploadForm
     from corrcore.ui.uploads.synchronisation import upload
 
-    st.session_state["case"] = upload(Desk("synchronisation", st.container()))
+    st.session_state["case"] = upload(UploadForm("synchronisation", st.container()))
 
 
 def saved(layout):

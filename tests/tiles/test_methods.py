@@ -5,8 +5,7 @@ import pytest
 
 import corrcore as cc
 from benchmarks.tiles import AUTHORS_MOVABLE, authors_face, yale_faces
-from corrcore.tiles import preparing
-from corrcore.tiles.examples import portrait_image
+from corrcore.tiles.examples import portrait_image, preparing
 from corrcore.tiles.family import FAMILY
 from corrcore.tiles.report import tables
 

@@ -9,11 +9,14 @@ from hypothesis import strategies as st
 from plotly.graph_objects import Figure
 
 import corrcore as cc
-from corrcore.tiles import confidence, figures, inpainting, metrics, pictures, preparing
+from corrcore.tiles import confidence, figures, metrics
+from corrcore.tiles.core import inpainting
+from corrcore.tiles.core.scaling import ScaledTiles
+from corrcore.tiles.core.seams import measure_seams
+from corrcore.tiles.core.search import Search
+from corrcore.tiles.examples import preparing
+from corrcore.tiles.figures import pictures
 from corrcore.tiles.problem import TilesStep, TilesTruth
-from corrcore.tiles.scaling import Scaled
-from corrcore.tiles.seams import measure_seams
-from corrcore.tiles.search import Search
 
 
 def random_board(seed, shape, movable):
@@ -47,7 +50,7 @@ def test_swap_gaps_equal_the_costs_of_the_swapped_orders(seed, movable):
 
 def test_the_pairing_cost_compares_observed_pixels_only():
     rng = np.random.default_rng(0)
-    data = Scaled(preparing.shuffled(rng.random((4, 6)), 2, [0, 5], missing=0.3).problem)
+    data = ScaledTiles(preparing.shuffled(rng.random((4, 6)), 2, [0, 5], missing=0.3).problem)
     estimate = rng.random((4, 6))
     expected = np.nansum((estimate[:2, :2] - data.matrix[2:, 4:]) ** 2) / 4
     assert data.pairing_cost(estimate)[0, 1] == pytest.approx(expected)

@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 
 import corrcore as cc
-from corrcore.tiles import preparing
-from corrcore.tiles.examples import portrait_image
+from corrcore.tiles.examples import portrait_image, preparing
 from corrcore.tiles.report import downloads
 
 IMAGE = np.arange(35).reshape(5, 7) / 35

@@ -11,10 +11,10 @@ from corrcore.tiles.examples import portrait_image
 def form():
     import streamlit as st
 
-    from corrcore.ui.uploads.desk import Desk
+    from corrcore.ui.uploads.form import UploadForm
     from corrcore.ui.uploads.tiles import upload
 
-    st.session_state["case"] = upload(Desk("tiles", st.container()))
+    st.session_state["case"] = upload(UploadForm("tiles", st.container()))
 
 
 def give(app, image):

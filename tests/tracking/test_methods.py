@@ -2,12 +2,13 @@ import numpy as np
 import pytest
 
 import corrcore as cc
-from corrcore.tracking import robot_robust, tracker
+from corrcore.tracking.core import tracker
+from corrcore.tracking.core.linear_motion import LinearMotion
 from corrcore.tracking.examples import CrowdSettings, crowd
 from corrcore.tracking.family import FAMILY
-from corrcore.tracking.linear_motion import LinearMotion
+from corrcore.tracking.methods import robot_robust
+from corrcore.tracking.methods.auto.noise import measure_noise
 from corrcore.tracking.metrics import compare, hold_out
-from corrcore.tracking.noise import measure_noise
 from corrcore.transport.relaxed import relaxed_sinkhorn
 
 METHODS = ("auto", "robot-robust", "untrained")

@@ -1,10 +1,10 @@
 import numpy as np
 
-from corrcore.lessons.epsilon import HIGHEST, LOWEST, POINTS, Controls, compute
+from corrcore.lessons.epsilon import HIGHEST, LOWEST, POINTS, EpsilonControls, compute
 
 
 def shown_plan(**controls):
-    return np.array(compute(Controls(**controls)).figures["The same plan as a matrix"].data[0]["z"])
+    return np.array(compute(EpsilonControls(**controls)).figures["The same plan as a matrix"].data[0]["z"])
 
 
 def test_a_small_epsilon_jumps_and_a_large_one_blurs():

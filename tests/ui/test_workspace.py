@@ -4,11 +4,11 @@ import threading
 import pytest
 
 from corrcore.running.family import FAMILY_NAMES, family_named
-from corrcore.ui.axes import spaced, variable
-from corrcore.ui.capacity import Line
+from corrcore.ui.jobs.capacity import Line
+from corrcore.ui.state.workspace import Workspace
 from corrcore.ui.text import literal
+from corrcore.ui.tools.axes import spaced, variable
 from corrcore.ui.widgets import round_values
-from corrcore.ui.workspace import Workspace
 
 
 def finish(space):

@@ -1,1 +1,1 @@
-"""From uploaded files to a problem: one module per problem, each with `upload(desk)`."""
+"""From uploaded files to a problem: one module per problem, each with `upload(form)`."""

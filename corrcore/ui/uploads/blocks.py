@@ -8,12 +8,12 @@ import pandas as pd
 import streamlit as st
 
 from corrcore.blocks import layouts
+from corrcore.blocks.examples.shuffling import shuffle_tables
 from corrcore.blocks.problem import ShuffledBlocks
-from corrcore.blocks.shuffling import shuffle_tables
 from corrcore.errors import InputError
 from corrcore.files.reading import Reading
 from corrcore.running.family import Case
-from corrcore.ui.uploads.desk import Desk
+from corrcore.ui.uploads.form import UploadForm
 
 TABLES, SCORES = "Tables", "Rows of person, item, score"
 MOST_GROUPS = 8
@@ -21,21 +21,21 @@ MOST_GROUPS = 8
 Files = list[Reading[pd.DataFrame]]
 
 
-def upload(desk: Desk) -> Case | None:
-    layout = st.selectbox("My files hold", (TABLES, SCORES), **_kept(desk, "layout"))
+def upload(form: UploadForm) -> Case | None:
+    layout = st.selectbox("My files hold", (TABLES, SCORES), **_kept(form, "layout"))
     if layout == TABLES:
         explained = "One file per block, or a single file whose columns you then group."
-        files = desk.tables("Tables", "tables", help=explained)
+        files = form.tables("Tables", "tables", help=explained)
     else:
-        files = desk.several_records("Scores", "scores", help="One file per platform. Ids need not agree.")
-    clean = desk.wants_shuffle()
+        files = form.several_records("Scores", "scores", help="One file per platform. Ids need not agree.")
+    clean = form.wants_shuffle()
     if not files:
         return None
     if len(files) == 1 and layout == SCORES:
         st.caption("Add a file from a second platform.")
         return None
 
-    groups = _column_groups(desk, files[0]) if len(files) == 1 else None
+    groups = _column_groups(form, files[0]) if len(files) == 1 else None
     if len(files) > 1:
         names = [file.name for file in files]
         first = st.selectbox(
@@ -43,34 +43,34 @@ def upload(desk: Desk) -> Case | None:
             range(len(files)),
             0,
             names.__getitem__,
-            **_kept(desk, "first", names),
+            **_kept(form, "first", names),
         )
         files = [files[first], *files[:first], *files[first + 1 :]]
-        desk.preview.text("; ".join(f"Block {place}: {file.name}" for place, file in enumerate(files)))
-    roles = _score_columns(desk, files[0]) if layout == SCORES else None
+        form.preview.text("; ".join(f"Block {place}: {file.name}" for place, file in enumerate(files)))
+    roles = _score_columns(form, files[0]) if layout == SCORES else None
     if clean:
-        shuffled = st.slider("Share of rows to shuffle", 0.0, 1.0, 1.0, **_kept(desk, "shuffled"))
-        missing = st.slider("Share of entries to hide", 0.0, 0.9, 0.0, **_kept(desk, "missing"))
-        seed = st.number_input("Seed of the shuffle", 0, 10**6, 0, **_kept(desk, "seed"))
-        return desk.case(_shuffled_for_me, files, groups, roles, shuffled, missing, seed)
+        shuffled = st.slider("Share of rows to shuffle", 0.0, 1.0, 1.0, **_kept(form, "shuffled"))
+        missing = st.slider("Share of entries to hide", 0.0, 0.9, 0.0, **_kept(form, "missing"))
+        seed = st.number_input("Seed of the shuffle", 0, 10**6, 0, **_kept(form, "seed"))
+        return form.case(_shuffled_for_me, files, groups, roles, shuffled, missing, seed)
     with st.expander("Known pairs (optional)"):
         explained = "A line per pair and a column per block, holding labels or row numbers from 0."
-        pairs = desk.records("Pairs that you are sure of", "pairs", help=explained)
-    return desk.case(_already_shuffled, files, groups, roles, pairs)
+        pairs = form.records("Pairs that you are sure of", "pairs", help=explained)
+    return form.case(_already_shuffled, files, groups, roles, pairs)
 
 
-def _kept(desk: Desk, name: str, about: object = None) -> dict[str, Any]:
+def _kept(form: UploadForm, name: str, about: object = None) -> dict[str, Any]:
     """Widget arguments. A choice `about` certain files is forgotten when they change."""
     suffix = "" if about is None else f".{zlib.crc32(repr(about).encode())}"
-    return {"key": desk.key(name + suffix), "persist_state": "session"}
+    return {"key": form.key(name + suffix), "persist_state": "session"}
 
 
-def _column_groups(desk: Desk, file: Reading[pd.DataFrame]) -> list[list[int]]:
+def _column_groups(form: UploadForm, file: Reading[pd.DataFrame]) -> list[list[int]]:
     names = [str(name) for name in file.content.columns]
     if len(names) < 2:
         raise InputError(f"{file.name} has only one column of numbers. Add a second file.")
     st.caption("Add another file, or group this one's columns into blocks.")
-    count = st.number_input("Blocks", 2, min(len(names), MOST_GROUPS), 2, **_kept(desk, "count", names))
+    count = st.number_input("Blocks", 2, min(len(names), MOST_GROUPS), 2, **_kept(form, "count", names))
     with st.expander("Column groups", expanded=len(names) <= 12):
         return [
             st.multiselect(
@@ -78,22 +78,22 @@ def _column_groups(desk: Desk, file: Reading[pd.DataFrame]) -> list[list[int]]:
                 range(len(names)),
                 even.tolist(),
                 names.__getitem__,
-                **_kept(desk, f"group{place}", (count, names)),
+                **_kept(form, f"group{place}", (count, names)),
             )
             for place, even in enumerate(np.array_split(np.arange(len(names)), count))
         ]
 
 
-def _score_columns(desk: Desk, file: Reading[pd.DataFrame]) -> list[int]:
+def _score_columns(form: UploadForm, file: Reading[pd.DataFrame]) -> list[int]:
     names = [str(name) for name in file.content.columns]
     if len(names) < 3:
         raise InputError(f"{file.name} needs three columns, for person, item and score.")
     with st.expander("Columns, the same in every file"):
         roles = [
-            st.selectbox(role, range(len(names)), place, names.__getitem__, **_kept(desk, role, names))
+            st.selectbox(role, range(len(names)), place, names.__getitem__, **_kept(form, role, names))
             for place, role in enumerate(("Person", "Item", "Score"))
         ]
-    desk.preview.text(
+    form.preview.text(
         "Person: column {}. Item: column {}. Score: column {}.".format(*(names[at] for at in roles))
     )
     return roles

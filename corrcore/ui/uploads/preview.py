@@ -8,12 +8,12 @@ import pandas as pd
 import streamlit as st
 from scipy import sparse
 
-from corrcore.files.decoding import ENCODINGS
 from corrcore.files.images import png_bytes, scale_down
-from corrcore.files.reading import Findings
-from corrcore.files.separators import SEPARATORS
+from corrcore.files.reading import Diagnostics
+from corrcore.files.text.decoding import ENCODINGS
+from corrcore.files.text.separators import SEPARATORS
 from corrcore.ui.text import code_span, literal
-from corrcore.ui.uploads.holdings import HeldFile
+from corrcore.ui.uploads.store import HeldFile
 
 _MARKS = {".": "point (1.5)", ",": "comma (1,5)"}
 _SHOWN_ROWS, _SHOWN_COLUMNS, _OFFERED_COLUMNS, _THUMBNAIL = 5, 30, 500, 160
@@ -27,7 +27,7 @@ def summary(file: HeldFile) -> str:
         return "not read"
     content = file.reading.content
     rows, columns = content.shape[:2]
-    missing = f", {file.findings.missing:,} missing" if file.findings.missing else ""
+    missing = f", {file.diagnostics.missing:,} missing" if file.diagnostics.missing else ""
     if isinstance(content, np.ndarray):
         return f"{columns:,}×{rows:,} pixels, {'colour' if content.ndim == 3 else 'grey'}{missing}"
     if sparse.issparse(content):
@@ -36,35 +36,35 @@ def summary(file: HeldFile) -> str:
 
 
 def show_preview(file: HeldFile, key: str, *, image: bool) -> None:
-    findings = file.findings
-    name, facts = code_span(file.name), _detected(findings)
+    diagnostics = file.diagnostics
+    name, facts = code_span(file.name), _detected(diagnostics)
     opening = f"How {name} was read: {summary(file)}" if file.reading else f"{name} could not be read"
     title = "; ".join([opening, *facts])
     # Once open for a repair, it stays open while the user works on it.
     with st.expander(title, expanded=bool(file.error or file.overrides), icon=":material/description:"):
-        for notice in findings.notices:
+        for notice in diagnostics.notices:
             st.caption(literal(notice))
         if file.reading is not None:
             _show_content(file.reading.content)
-        elif findings.first_lines:
-            st.code(findings.first_lines, language=None, line_numbers=True)
+        elif diagnostics.first_lines:
+            st.code(diagnostics.first_lines, language=None, line_numbers=True)
         _Controls(file, key).draw(image=image)
 
 
-def _detected(findings: Findings) -> list[str]:
-    facts = [findings.format] if findings.format not in ("", "text") else []
-    if findings.sheet is not None:
-        facts.append(code_span(findings.sheet))
-    if findings.encoding:
-        facts.append(ENCODINGS.get(findings.encoding, findings.encoding))
-    if findings.separator and len(findings.columns) != 1:
-        facts.append(f"{SEPARATORS.get(findings.separator, code_span(findings.separator))}-separated")
-    if findings.decimal:
-        facts.append(f"decimal {_MARKS[findings.decimal].split()[0]}")
-    if findings.header is not None:
-        facts.append("header" if findings.header else "no header")
-    if findings.labels is not None:
-        facts.append(f"labels from {code_span(_column_title(findings.labels))}")
+def _detected(diagnostics: Diagnostics) -> list[str]:
+    facts = [diagnostics.format] if diagnostics.format not in ("", "text") else []
+    if diagnostics.sheet is not None:
+        facts.append(code_span(diagnostics.sheet))
+    if diagnostics.encoding:
+        facts.append(ENCODINGS.get(diagnostics.encoding, diagnostics.encoding))
+    if diagnostics.separator and len(diagnostics.columns) != 1:
+        facts.append(f"{SEPARATORS.get(diagnostics.separator, code_span(diagnostics.separator))}-separated")
+    if diagnostics.decimal:
+        facts.append(f"decimal {_MARKS[diagnostics.decimal].split()[0]}")
+    if diagnostics.header is not None:
+        facts.append("header" if diagnostics.header else "no header")
+    if diagnostics.labels is not None:
+        facts.append(f"labels from {code_span(_column_title(diagnostics.labels))}")
     return facts
 
 
@@ -88,38 +88,38 @@ class _Controls:
     """Each control shows what is in force. Changing it stores an override, and the file is read again."""
 
     def __init__(self, file: HeldFile, key: str) -> None:
-        self.file, self.findings = file, file.findings
+        self.file, self.diagnostics = file, file.diagnostics
         self.key = f"{key}.{file.number}.{file.attempts}"
 
     def draw(self, *, image: bool) -> None:
-        findings = self.findings
+        diagnostics = self.diagnostics
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            if len(findings.sheets) > 1:
-                self._select("Sheet or variable", "sheet", findings.sheets, str)
+            if len(diagnostics.sheets) > 1:
+                self._select("Sheet or variable", "sheet", diagnostics.sheets, str)
             if not image:
                 self._dialect()
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            if findings.columns:
+            if diagnostics.columns:
                 self._columns()
             if self.file.overrides:
                 st.button("Detect again", key=f"{self.key}.reset", on_click=self.file.overrides.clear)
 
     def _dialect(self) -> None:
-        findings = self.findings
-        if findings.format == "text":
+        diagnostics = self.diagnostics
+        if diagnostics.format == "text":
             self._select("Encoding", "encoding", list(ENCODINGS), lambda name: ENCODINGS.get(name, name))
             self._select("Separator", "separator", list(SEPARATORS), lambda mark: SEPARATORS.get(mark, mark))
-        if findings.format in ("text", "XLSX", "XLS", "ODS"):
+        if diagnostics.format in ("text", "XLSX", "XLS", "ODS"):
             self._select("Decimal mark", "decimal", list(_MARKS), _MARKS.__getitem__)
-            skipped = self.file.overrides.get("skip_rows", findings.skip_rows or 0)
+            skipped = self.file.overrides.get("skip_rows", diagnostics.skip_rows or 0)
             st.number_input("Rows to skip", 0, None, skipped, **self._wired("skip_rows"))
             self._select("First row", "header", [True, False], lambda named: "header" if named else "data")
 
     def _columns(self) -> None:
-        findings, overrides = self.findings, self.file.overrides
-        columns = list(findings.columns[:_OFFERED_COLUMNS])
+        diagnostics, overrides = self.diagnostics, self.file.overrides
+        columns = list(diagnostics.columns[:_OFFERED_COLUMNS])
         # By position, because a column called 0 would equal False.
-        labels = columns.index(findings.labels) + 1 if findings.labels in columns else 0
+        labels = columns.index(diagnostics.labels) + 1 if diagnostics.labels in columns else 0
         st.selectbox(
             "Row labels",
             range(len(columns) + 1),
@@ -128,7 +128,7 @@ class _Controls:
             **self._wired("labels", lambda at: columns[at - 1] if at else False),
         )
         doubtful = [
-            name for name, role in findings.not_data.items() if role in ("ids", "dates", "row numbers")
+            name for name, role in diagnostics.not_data.items() if role in ("ids", "dates", "row numbers")
         ]
         kept = overrides.get("keep", ())
         if offered := list(dict.fromkeys([*kept, *doubtful])):
@@ -144,7 +144,7 @@ class _Controls:
         )
 
     def _select(self, label: str, name: str, options: Sequence[Any], title: Callable[[Any], str]) -> None:
-        current = self.file.overrides.get(name, getattr(self.findings, name))
+        current = self.file.overrides.get(name, getattr(self.diagnostics, name))
         options = [*options, current] if current is not None and current not in options else list(options)
         index = None if current is None else options.index(current)
         st.selectbox(label, options, index, title, placeholder="Choose", **self._wired(name))

@@ -10,11 +10,11 @@ import streamlit as st
 from corrcore.files.reading import Reading
 from corrcore.rankings import layouts
 from corrcore.running.family import Case
-from corrcore.ui.uploads.desk import Desk
+from corrcore.ui.uploads.form import UploadForm
 
 
-def upload(desk: Desk) -> Case | None:
-    reading = desk.records(
+def upload(form: UploadForm) -> Case | None:
+    reading = form.records(
         "Scores or preferences",
         "scores",
         help="A table with a row per person and a column per item, or rows of (person, item, score), "
@@ -27,7 +27,7 @@ def upload(desk: Desk) -> Case | None:
 
     def remembered(name: str) -> dict[str, Any]:
         """Choices belong to one file, so that another file gets its own guesses."""
-        return {"key": desk.key(f"{name}.{file}"), "persist_state": "session"}
+        return {"key": form.key(f"{name}.{file}"), "persist_state": "session"}
 
     offered = (layouts.WIDE, layouts.ROWS, layouts.PAIRS)
     layout = st.selectbox(
@@ -44,14 +44,14 @@ def upload(desk: Desk) -> Case | None:
         treatments = (layouts.AS_GIVEN, layouts.TEST, layouts.BEND)
         explained = "Hidden scores give a known answer. Bending keeps each person's order and nothing else."
         treatment = st.radio("My scores", treatments, help=explained, **remembered("treatment"))
-    case = desk.case(_case, records, layout, columns, lower_is_better, treatment)
-    _state_reading(desk, records, layout, columns)
+    case = form.case(_case, records, layout, columns, lower_is_better, treatment)
+    _state_reading(form, records, layout, columns)
     return case
 
 
 def _wide_columns(reading: Reading[pd.DataFrame], remembered: Callable[[str], dict[str, Any]]) -> list[Any]:
     """The column of names, or None, and then the columns to leave out."""
-    records, not_data = reading.content, reading.findings.not_data
+    records, not_data = reading.content, reading.diagnostics.not_data
     choices: list[Hashable] = [None, *records.columns]
     likely = choices.index(layouts.likely_names(records, not_data))
     names = st.selectbox(
@@ -86,11 +86,11 @@ def _case(
     return layouts.prepared(problem, lower_is_better, treatment)
 
 
-def _state_reading(desk: Desk, records: pd.DataFrame, layout: str, columns: list[Any]) -> None:
+def _state_reading(form: UploadForm, records: pd.DataFrame, layout: str, columns: list[Any]) -> None:
     if layout == layouts.WIDE:
         scores = set(records.select_dtypes("number").columns) - set(columns)
         if unused := [str(name) for name in records if name not in scores]:
-            desk.preview.text(f"Not used as scores: {'; '.join(unused)}")
+            form.preview.text(f"Not used as scores: {'; '.join(unused)}")
     else:
         roles = zip(layouts.ROLES[layout], columns, strict=True)
-        desk.preview.text(" ".join(f"{role}: column {name}." for role, name in roles))
+        form.preview.text(" ".join(f"{role}: column {name}." for role, name in roles))

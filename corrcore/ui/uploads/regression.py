@@ -8,30 +8,30 @@ import pandas as pd
 import streamlit as st
 
 from corrcore.files.reading import Reading
-from corrcore.regression import columns
-from corrcore.regression.shuffling import shuffled_case
+from corrcore.regression import layouts
+from corrcore.regression.examples.shuffling import shuffled_case
 from corrcore.running.family import Case
-from corrcore.ui.uploads.desk import Desk
+from corrcore.ui.uploads.form import UploadForm
 
 MODELS = {"linear": "Linear", "sines": "Sum of sines"}
 
 
-def upload(desk: Desk) -> Case | None:
-    main = desk.records("Table with the targets", "targets", help="It may hold the features too.")
+def upload(form: UploadForm) -> Case | None:
+    main = form.records("Table with the targets", "targets", help="It may hold the features too.")
     if main is None:
         return None
-    second = desk.records("Features, if they have a file of their own", "features")
+    second = form.records("Features, if they have a file of their own", "features")
     source = second or main
     files = zlib.crc32(repr([(file.name, list(file.content)) for file in (main, source)]).encode())
 
     def remembered(name: str, *depends_on: object) -> dict[str, Any]:
         """A choice belongs to these files and the choices above it, so that others get fresh defaults."""
         return {
-            "key": desk.key(f"{name}.{zlib.crc32(repr(depends_on).encode(), files)}"),
+            "key": form.key(f"{name}.{zlib.crc32(repr(depends_on).encode(), files)}"),
             "persist_state": "session",
         }
 
-    likely = columns.measurements(main.content, list(main.findings.not_data))
+    likely = layouts.measurements(main.content, list(main.diagnostics.not_data))
     targets = st.multiselect("Predict", _numbers(main), likely[-1:], **remembered("predicted"))
     with st.expander("Columns and model"):
         gates: list[Hashable] = [None, *(name for name in main.content if name not in targets)]
@@ -49,38 +49,38 @@ def upload(desk: Desk) -> Case | None:
         offered = [
             name for name in _numbers(source) if name != gate and (second or name not in targets + known)
         ]
-        usual = [name for name in offered if name not in source.findings.not_data]
+        usual = [name for name in offered if name not in source.diagnostics.not_data]
         features = st.multiselect("Shuffled features", offered, usual, **remembered("shuffled", offered))
         model = st.selectbox("Model", list(MODELS), format_func=MODELS.__getitem__, **remembered("model"))
         intercept = st.checkbox("Fit an intercept", True, **remembered("intercept"))
     share = None
-    if desk.wants_shuffle():
+    if form.wants_shuffle():
         share = st.slider("Share of rows to shuffle", 0.0, 1.0, 0.5, 0.05, **remembered("share"))
-    roles = columns.Roles(targets, features, known, gate)
-    _state_roles(desk, roles, main, source)
-    return desk.case(_case, main, second, roles, intercept, model, share)
+    roles = layouts.Roles(targets, features, known, gate)
+    _state_roles(form, roles, main, source)
+    return form.case(_case, main, second, roles, intercept, model, share)
 
 
 def _numbers(file: Reading[pd.DataFrame]) -> list[Hashable]:
-    return columns.measurements(file.content, [])
+    return layouts.measurements(file.content, [])
 
 
 def _case(
     main: Reading[pd.DataFrame],
     second: Reading[pd.DataFrame] | None,
-    roles: columns.Roles,
+    roles: layouts.Roles,
     intercept: bool,
     model: str,
     share: float | None,
 ) -> Case:
     def table(file: Reading[pd.DataFrame]) -> pd.DataFrame:
-        return columns.labelled(file.content, list(file.findings.not_data))
+        return layouts.labelled(file.content, list(file.diagnostics.not_data))
 
-    problem = columns.problem_from(table(main), table(second) if second else None, roles, intercept, model)
+    problem = layouts.problem_from(table(main), table(second) if second else None, roles, intercept, model)
     return Case(problem) if share is None else shuffled_case(problem, share, seed=0)
 
 
-def _state_roles(desk: Desk, roles: columns.Roles, *files: Reading[pd.DataFrame]) -> None:
+def _state_roles(form: UploadForm, roles: layouts.Roles, *files: Reading[pd.DataFrame]) -> None:
     used = {*roles.targets, *roles.features, *roles.known, roles.gate}
     left_out = dict.fromkeys(name for file in files for name in file.content if name not in used)
     lists = {
@@ -89,6 +89,6 @@ def _state_roles(desk: Desk, roles: columns.Roles, *files: Reading[pd.DataFrame]
         "Known": roles.known,
         "Not used": left_out,
     }
-    desk.preview.text(
+    form.preview.text(
         "\n".join(f"{role}: {'; '.join(map(str, names))}" for role, names in lists.items() if names)
     )

@@ -9,10 +9,11 @@ import streamlit as st
 
 from corrcore.files.reading import Reading
 from corrcore.running.family import Case
-from corrcore.synchronisation import layouts, shuffling
-from corrcore.synchronisation.checks import MOST_POINTS
+from corrcore.synchronisation import layouts
+from corrcore.synchronisation.core.checks import MOST_POINTS
+from corrcore.synchronisation.examples import shuffling
 from corrcore.synchronisation.problem import PairwiseMatches
-from corrcore.ui.uploads.desk import Desk
+from corrcore.ui.uploads.form import UploadForm
 
 DIFFERENCES = {
     "rotate": "Position, size and rotation",
@@ -21,80 +22,80 @@ DIFFERENCES = {
 }
 
 
-def upload(desk: Desk) -> Case | None:
+def upload(form: UploadForm) -> Case | None:
     forms = {"A block matrix": _matrix, "A list of matched pairs": _pairs, "Sets of points": _points}
-    return forms[st.radio("I have", list(forms), **_kept(desk, "layout"))](desk)
+    return forms[st.radio("I have", list(forms), **_kept(form, "layout"))](form)
 
 
-def _matrix(desk: Desk) -> Case | None:
+def _matrix(form: UploadForm) -> Case | None:
     explained = "A row and a column for each point, object after object. Non-zero entries are matches."
-    if (reading := desk.sparse("Block matrix", "matrix", help=explained)) is None:
+    if (reading := form.sparse("Block matrix", "matrix", help=explained)) is None:
         return None
     sizes = st.text_input(
-        "Points per object", placeholder="guess; or 30; or 30, 28, 31", **_kept(desk, "sizes")
+        "Points per object", placeholder="guess; or 30; or 30, 28, 31", **_kept(form, "sizes")
     )
-    case = _matches(desk, layouts.from_matrix, reading.content, sizes)
+    case = _matches(form, layouts.from_matrix, reading.content, sizes)
     if not sizes.strip():
         counts = case.problem.sizes
         listed = ", ".join(map(str, counts[:20])) + ", …" * (len(counts) > 20)
-        desk.preview.text(f"Points per object, guessed from the empty diagonal blocks: {listed}. Check them.")
+        form.preview.text(f"Points per object, guessed from the empty diagonal blocks: {listed}. Check them.")
     return case
 
 
-def _pairs(desk: Desk) -> Case | None:
+def _pairs(form: UploadForm) -> Case | None:
     explained = "A row for each match: object, point, other object, its point, and perhaps a score."
-    if (reading := desk.records("Matched pairs", "pairs", help=explained)) is None:
+    if (reading := form.records("Matched pairs", "pairs", help=explained)) is None:
         return None
     likely = layouts.likely_pair_columns(reading.content)
     with st.expander("Columns"):
-        columns = [_column(desk, reading, *pick) for pick in zip(layouts.ROLES, likely, strict=True)]
-        score = _column(desk, reading, "Score, higher is surer", None, optional=True)
-    _state_columns(desk, reading, {**dict(zip(layouts.ROLES, columns, strict=True)), "Score": score})
-    return _matches(desk, layouts.from_pairs, reading.content, columns, score)
+        columns = [_column(form, reading, *pick) for pick in zip(layouts.ROLES, likely, strict=True)]
+        score = _column(form, reading, "Score, higher is surer", None, optional=True)
+    _state_columns(form, reading, {**dict(zip(layouts.ROLES, columns, strict=True)), "Score": score})
+    return _matches(form, layouts.from_pairs, reading.content, columns, score)
 
 
-def _points(desk: Desk) -> Case | None:
+def _points(form: UploadForm) -> Case | None:
     explained = (
         "A row for each point. Give a file per object, or one file with a column that names the object."
     )
-    if not (readings := desk.several_records("Points", "points", help=explained)):
+    if not (readings := form.several_records("Points", "points", help=explained)):
         return None
     first, one_file = readings[0], len(readings) == 1
     objects, names, coordinates = layouts.likely_point_columns(
-        first.content, first.findings.not_data, one_file
+        first.content, first.diagnostics.not_data, one_file
     )
     with st.expander("Columns"):
-        objects = _column(desk, first, "Object", objects) if one_file else None
-        names = _column(desk, first, "Point's name", names, optional=True)
+        objects = _column(form, first, "Object", objects) if one_file else None
+        names = _column(form, first, "Point's name", names, optional=True)
         numeric = list(first.content.select_dtypes("number").columns)
         likely = [name for name in coordinates if name in numeric]
-        chosen = st.multiselect("Coordinates", numeric, likely, **_kept(desk, f"axes.{one_file}", first))
-    _state_columns(desk, first, {"Object": objects, "Point's name": names}, chosen)
+        chosen = st.multiselect("Coordinates", numeric, likely, **_kept(form, f"axes.{one_file}", first))
+    _state_columns(form, first, {"Object": objects, "Point's name": names}, chosen)
     alignment = st.selectbox(
         "The sets differ by",
         list(DIFFERENCES),
         0 if len(chosen) in (2, 3) else 2,
         DIFFERENCES.__getitem__,
-        **_kept(desk, "alignment", first),
+        **_kept(form, "alignment", first),
     )
-    universe, clean = _universe(desk), desk.wants_shuffle()
+    universe, clean = _universe(form), form.wants_shuffle()
     if clean:
         st.caption("Points of the same name, or else in the same row, are taken to be the same point.")
     files = [(reading.name, reading.content) for reading in readings]
-    return desk.case(_points_case, files, (objects, names, chosen), universe, alignment, clean)
+    return form.case(_points_case, files, (objects, names, chosen), universe, alignment, clean)
 
 
 def _points_case(files: list[Any], columns: Any, universe: int | None, alignment: str, clean: bool) -> Case:
     return shuffling.point_sets_case(layouts.point_sets(files, *columns), universe, alignment, clean)
 
 
-def _matches(desk: Desk, read: Callable[..., PairwiseMatches], *arguments: Any) -> Case:
-    universe, shuffled = _universe(desk), None
-    if desk.wants_shuffle():
+def _matches(form: UploadForm, read: Callable[..., PairwiseMatches], *arguments: Any) -> Case:
+    universe, shuffled = _universe(form), None
+    if form.wants_shuffle():
         shuffled = st.slider(
-            "σ, the share of matches to shuffle", 0.0, 1.0, 0.4, 0.05, **_kept(desk, "share")
+            "σ, the share of matches to shuffle", 0.0, 1.0, 0.4, 0.05, **_kept(form, "share")
         )
-    return desk.case(_matches_case, read, (*arguments, universe), shuffled)
+    return form.case(_matches_case, read, (*arguments, universe), shuffled)
 
 
 def _matches_case(read: Callable[..., PairwiseMatches], arguments: Any, shuffled: float | None) -> Case:
@@ -102,13 +103,13 @@ def _matches_case(read: Callable[..., PairwiseMatches], arguments: Any, shuffled
     return Case(problem) if shuffled is None else shuffling.spoil_matches(problem, shuffled)
 
 
-def _universe(desk: Desk) -> int | None:
+def _universe(form: UploadForm) -> int | None:
     label = "Distinct points in all"
-    return st.number_input(label, 1, MOST_POINTS, None, placeholder="estimate it", **_kept(desk, "universe"))
+    return st.number_input(label, 1, MOST_POINTS, None, placeholder="estimate it", **_kept(form, "universe"))
 
 
 def _column(
-    desk: Desk, reading: Reading[pd.DataFrame], role: str, likely: Hashable, *, optional: bool = False
+    form: UploadForm, reading: Reading[pd.DataFrame], role: str, likely: Hashable, *, optional: bool = False
 ) -> Any:
     names = [*([None] if optional else []), *reading.content.columns]
     return st.selectbox(
@@ -116,12 +117,12 @@ def _column(
         names,
         names.index(likely),
         lambda name: "(none)" if name is None else str(name),
-        **_kept(desk, role, reading),
+        **_kept(form, role, reading),
     )
 
 
 def _state_columns(
-    desk: Desk,
+    form: UploadForm,
     reading: Reading[pd.DataFrame],
     roles: dict[str, Hashable],
     coordinates: Sequence[Hashable] = (),
@@ -131,11 +132,11 @@ def _state_columns(
     for title, names in (("Coordinates", coordinates), ("Not used", unused)):
         if names:
             parts.append(f"{title}: {', '.join(map(str, names[:12]))}{', …' * (len(names) > 12)}.")
-    desk.preview.text(" ".join(parts))
+    form.preview.text(" ".join(parts))
 
 
-def _kept(desk: Desk, name: str, reading: Reading[pd.DataFrame] | None = None) -> dict[str, Any]:
+def _kept(form: UploadForm, name: str, reading: Reading[pd.DataFrame] | None = None) -> dict[str, Any]:
     """A widget's memory. One that belongs to a file lets another file have its own guess."""
     if reading is not None:
         name += f".{zlib.crc32(repr((reading.name, list(reading.content.columns))).encode())}"
-    return {"key": desk.key(name), "persist_state": "session"}
+    return {"key": form.key(name), "persist_state": "session"}

@@ -10,19 +10,19 @@ from corrcore.errors import InputError
 from corrcore.files.reading import Reading
 from corrcore.running.family import Case
 from corrcore.tracking.motchallenge import detections_from, truth_from
-from corrcore.ui.uploads.desk import Desk
+from corrcore.ui.uploads.form import UploadForm
 
 Converted = TypeVar("Converted")
 
 
-def upload(desk: Desk) -> Case | None:
-    detections = desk.records(
+def upload(form: UploadForm) -> Case | None:
+    detections = form.records(
         "Detections",
         "detections",
         help="MOTChallenge text (frame, id, left, top, width, height, score), or a table with those "
         "headings. Any ids are ignored, so a file of finished tracks can be tracked afresh.",
     )
-    truth = desk.records(
+    truth = form.records(
         "Ground truth (optional)", "truth", help="The true tracks, in the same format. Only used for scoring."
     )
     if detections is None:
@@ -34,10 +34,10 @@ def upload(desk: Desk) -> Case | None:
             value=0,
             step=1,
             help="For ground truth that covers a later part of the video but counts from 1.",
-            key=desk.key("offset"),
+            key=form.key("offset"),
             persist_state="session",
         )
-    return desk.case(_case, detections, truth, offset)
+    return form.case(_case, detections, truth, offset)
 
 
 def _case(detections: Reading[pd.DataFrame], truth: Reading[pd.DataFrame] | None, offset: int) -> Case:

@@ -1,0 +1,1 @@
+"""Each clue gives each pair of rows a weight of evidence."""

@@ -1,0 +1,1 @@
+"""Taking a run away: saved runs, scripts, notebooks, reports and animations."""

@@ -1,0 +1,132 @@
+"""A table's named columns, in the one form that every format is brought to."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from corrcore.arrays import Array
+from corrcore.errors import InputError
+from corrcore.files.cells.formulas import unguarded
+from corrcore.files.cells.grid import TEXT, Grid
+from corrcore.files.cells.layout import find_layout
+from corrcore.files.cells.numerals import classify
+from corrcore.files.cells.survey import Survey
+from corrcore.files.reading import Diagnostics, Overrides
+from corrcore.phrases import listed, quoted
+
+_NO_NAME = re.compile(r"|Unnamed: \d+|__index_level_\d+__")
+
+
+@dataclass(frozen=True)
+class Columns:
+    names: list[Hashable]  # all different; positions where the file has no names
+    values: Array  # NaN where a cell is missing or is text
+    worded: Array  # flags the cells that are text
+    text: Callable[[int], list[str]]  # one column's cells as they were written
+    rows: Array  # each row's number in the file
+    numbers: Array  # each column's number in the file
+    header: bool = False
+    index: int | None = None  # the column that the file itself marks as row labels
+    bare: bool = False  # an array of numbers, in which no column is taken for labels unasked
+
+    def place(self, row: int, column: int) -> str:
+        name = f" ({quoted(self.names[column])})" if self.header else ""
+        return f"row {self.rows[row]}, column {self.numbers[column]}{name}"
+
+    def title(self, column: int) -> str:
+        return quoted(self.names[column]) if self.header else f"column {self.numbers[column]}"
+
+    def find(self, choice: Hashable) -> int:
+        """A column's position, from its name or its position."""
+        if choice in self.names:
+            return self.names.index(choice)
+        if isinstance(choice, int) and 0 <= choice < len(self.names):
+            return choice
+        raise InputError(f"there is no column {quoted(choice)}. Choose from: {listed(self.names, 12)}.")
+
+
+def tidy(cell: str) -> str:
+    """A name or label in one spelling, so that files from different systems agree."""
+    return unguarded(unicodedata.normalize("NFC", cell).replace("\xa0", " "))
+
+
+def from_grid(grid: Grid, overrides: Overrides, diagnostics: Diagnostics) -> Columns:
+    kinds, values = classify(grid, overrides, diagnostics)
+    survey = Survey(grid, kinds, values, by_blanks=diagnostics.separator == " ")
+    names, rows, columns = find_layout(survey, overrides, diagnostics)
+    body = np.ix_(rows, columns)
+    return Columns(
+        _distinct(names) if names else list(range(len(columns))),
+        values[body],
+        kinds[body] == TEXT,
+        lambda column: grid.text(rows, columns[column]),
+        grid.rows[rows],
+        columns + grid.first_column,
+        header=bool(names),
+        index=0 if names and len(names) > 1 and _NO_NAME.fullmatch(names[0]) else None,
+    )
+
+
+def from_array(array: Array) -> Columns:
+    if array.dtype.names:
+        return from_frame(pd.DataFrame(array.ravel()))
+    if array.ndim > 2:
+        array = array.squeeze()
+    if array.ndim > 2:
+        size = "×".join(map(str, array.shape))
+        raise InputError(f"the array is {size}, but a table has only rows and columns. Save one slice of it.")
+    values = np.asarray(array, float, order="C").reshape(len(np.atleast_1d(array)), -1)
+    height, width = values.shape
+    return Columns(
+        list(range(width)),
+        values,
+        np.broadcast_to(False, values.shape),
+        lambda column: [f"{value:.15g}" for value in values[:, column]],
+        np.arange(1, height + 1),
+        np.arange(1, width + 1),
+        bare=True,
+    )
+
+
+def from_frame(frame: pd.DataFrame, *, indexed: bool = False) -> Columns:
+    """From typed columns. `indexed` says that the first holds the row labels."""
+    values, worded = np.full(frame.shape, np.nan), np.zeros(frame.shape, bool)
+    for at, (_, column) in enumerate(frame.items()):
+        try:
+            if column.dtype.kind in "mMc":
+                raise TypeError("not real numbers")
+            values[:, at] = column.to_numpy(float, na_value=np.nan)
+        except (TypeError, ValueError):
+            worded[:, at] = column.notna()
+    return Columns(
+        _distinct([str(name) for name in frame.columns]),
+        values,
+        worded,
+        lambda at: frame.iloc[:, at].astype(str).where(frame.iloc[:, at].notna(), "").tolist(),
+        np.arange(1, len(frame) + 1),
+        np.arange(1, frame.shape[1] + 1),
+        header=True,
+        index=0 if indexed else None,
+    )
+
+
+def _distinct(written: list[str]) -> list[Hashable]:
+    unnamed = bool(_NO_NAME.fullmatch(written[0]))
+    corner: list[Hashable] = [""] if unnamed else []
+    rest = written[unnamed:]
+    if rest == [str(at) for at in range(len(rest))]:  # positions, as pandas writes them
+        return [*corner, *range(len(rest))]
+    names, seen = corner, Counter[str]()
+    for at, cell in enumerate(rest, 1 + unnamed):
+        name = stem = tidy(cell) or f"column {at}"
+        while seen[name]:
+            seen[stem] += 1
+            name = f"{stem} ({seen[stem]})"
+        seen[name] += 1
+        names.append(name)
+    return names

@@ -1,0 +1,140 @@
+"""Telling data from ids, dates and text, which would leak or spoil a matching."""
+
+import re
+
+import numpy as np
+
+from corrcore.arrays import Array
+from corrcore.errors import InputError
+from corrcore.files.cells.columns import Columns
+from corrcore.phrases import quoted
+
+ID, DATE, TEXT, COUNTER, UNWANTED = "ids", "dates", "text", "row numbers", "left out as asked"
+
+_THINGS = (
+    "user|person|subject|respondent|participant|patient|sample|case|record|row|item|movie|customer|student"
+)
+_ID_NAME = re.compile(rf"(.* )?(ids?|uuid|guid|identifier|zip|postcode)( \d+)?|id .*|({_THINGS}|obs|cell)id")
+# These also name measurements, so the values must be whole and all different too.
+_MAYBE_ID_NAME = re.compile(
+    rf"(({_THINGS}|serial|s|sl|sr) ?)?(no|nr|num|number|index|idx|key|code|names?|label)"
+    rf"|{_THINGS}|obs|serial|#|level \d"
+)
+_DATE_NAME = re.compile(
+    r"(.* )?(date|datum|fecha|datetime|timestamp|dob)( of .*| \d+)?|(created|updated)( at| on)?"
+)
+_TIME_NAME = re.compile(r"(.* )?(time|day|date|month|week|period|ts)( .*)?")
+_YEAR_NAME = re.compile(r"year|yr|jahr|année|año")
+_DATE_TEXT = re.compile(
+    r"(?i)\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d{4}-(\d\d$|q\d)|\d{1,2}:\d\d"
+    r"|(\d{1,2}[ -])?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[ .,-]+\d"
+)
+_SHORTEST_COUNTER = 5  # fewer rows count up by chance too often
+
+
+def find_roles(columns: Columns, skip: set[int]) -> tuple[dict[int, str], dict[int, str]]:
+    """The columns that are not data, and those that are kept but look like ids or dates, with the reasons."""
+    values = columns.values
+    numbers, words = (~np.isnan(values)).sum(axis=0), columns.worded.sum(axis=0)
+    whole = (numbers > 0) & ((values == np.rint(values)).sum(axis=0) == numbers)
+    roles, suspects = {}, {}
+    for at in range(len(columns.names)):
+        if at in skip:
+            continue
+        name = _words(str(columns.names[at])) if columns.header else ""
+        if words[at]:
+            roles[at] = _worded_role(columns, at, name, numbers[at], words[at])
+        elif at == columns.index:
+            roles[at] = ID
+        elif numbers[at] and (role := _named_role(name, values[:, at], whole[at])):
+            roles[at] = role
+        elif whole[at] and (suspicion := _suspicion(name, values[:, at], first=at == 0 and not whole.all())):
+            suspects[at] = suspicion
+    # A lone word before a header of numbers, such as "Kunde, 1, 2, 3", names the rows' labels.
+    numbered = [str(name).isdigit() for name in columns.names]
+    unnamed = not columns.header or (len(numbered) > 2 and all(numbered[1:]) and not numbered[0])
+    if unnamed and not columns.bare and 0 not in skip | roles.keys() and _numbers_rows(columns):
+        roles[0] = COUNTER
+        suspects.pop(0, None)
+    return roles, suspects
+
+
+def stray_text(columns: Columns, at: int) -> InputError:
+    row = int(columns.worded[:, at].argmax())
+    return InputError(
+        f"{columns.place(row, at)} holds {quoted(columns.text(at)[row])}, which is not a number. Correct it, "
+        "name it as a missing value, or drop the column."
+    )
+
+
+def _words(name: str) -> str:
+    """RespondentID and respondent_id both become "respondent id"."""
+    return re.sub(r"[\s_.():-]+", " ", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)).strip().lower()
+
+
+def _worded_role(columns: Columns, at: int, name: str, numbers: int, words: int) -> str:
+    cells = columns.text(at)
+    examples = [cells[row] for row in np.flatnonzero(columns.worded[:, at])[:50]]
+    if sum(bool(_DATE_TEXT.match(cell)) for cell in examples) > len(examples) / 2 and words >= numbers:
+        return DATE
+    if _ID_NAME.fullmatch(name) or _MAYBE_ID_NAME.fullmatch(name) or at == columns.index:
+        return ID if numbers else TEXT
+    if words > numbers or (len(set(examples)) >= 3 and words > numbers / 2):
+        return TEXT
+    raise stray_text(columns, at)
+
+
+def _named_role(name: str, values: Array, whole: bool) -> str | None:
+    if _DATE_NAME.fullmatch(name) and not name.endswith("to date"):
+        return DATE
+    if not whole:
+        return None
+    if _ID_NAME.fullmatch(name):
+        return ID
+    if _MAYBE_ID_NAME.fullmatch(name) and _all_different(values):
+        return ID
+    if _TIME_NAME.fullmatch(name) and _are_dates(values):
+        return DATE
+    return (
+        DATE if _YEAR_NAME.fullmatch(name) and _all_different(values) and np.nanmin(values) > 1000 else None
+    )
+
+
+def _suspicion(name: str, values: Array, *, first: bool) -> str | None:
+    if _YEAR_NAME.fullmatch(name) or (len(values) >= 3 and _are_dates(values)):
+        return DATE
+    if name and re.fullmatch(_THINGS, name):
+        return ID
+    if len(values) < _SHORTEST_COUNTER:
+        return None
+    if _counts(values):
+        return COUNTER
+    unlikely_by_chance = len(values) >= 20 or (np.diff(values) > 0).all()
+    return ID if first and unlikely_by_chance and _all_different(values) else None
+
+
+def _all_different(values: Array) -> bool:
+    return len(np.unique(values)) == len(values)
+
+
+def _counts(values: Array) -> bool:
+    """Whether these are consecutive whole numbers, in any order."""
+    return bool(np.ptp(values) == len(values) - 1) and _all_different(values)
+
+
+def _are_dates(values: Array) -> bool:
+    """Whether these are dates such as 20240131, or Unix times from 1995 to 2039."""
+    low, high = np.nanmin(values), np.nanmax(values)
+    if low >= 1900_01_01 and high <= 2100_12_31:
+        return not ((values // 100 % 100 > 12) | (values % 100 > 31) | (values % 100 == 0)).any()
+    return any(low > 8e8 * unit and high < 2.2e9 * unit for unit in (1, 1000))
+
+
+def _numbers_rows(columns: Columns) -> bool:
+    """Whether the first column numbers the rows, as the index from pandas does."""
+    first = columns.values[:, 0]
+    if len(columns.names) < 2 or not _counts(first) or not all(cell.isdigit() for cell in columns.text(0)):
+        return False
+    if np.array_equal(first, np.arange(len(first))):
+        return len(first) >= 3 or (len(first) == 2 and "." in "".join(columns.text(1)))
+    return len(first) >= _SHORTEST_COUNTER and not _counts(columns.values[:, 1])

@@ -1,0 +1,38 @@
+"""A Parquet file, with the index that pandas stored in it."""
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from corrcore.errors import InputError
+from corrcore.files import limits
+from corrcore.files.cells.columns import Columns, from_frame
+from corrcore.phrases import quoted
+
+
+def parquet_columns(data: bytes) -> Columns:
+    import pyarrow.parquet as pq
+
+    file = pq.ParquetFile(pa.BufferReader(data))
+    metadata, schema = file.metadata, file.schema_arrow
+    groups = [metadata.row_group(at) for at in range(metadata.num_row_groups)]
+    limits.check_shape(
+        (max(metadata.num_rows, sum(group.num_rows for group in groups)), metadata.num_columns)
+    )
+    limits.check_unpacked(sum(group.total_byte_size for group in groups))
+    for field in schema:
+        if pa.types.is_nested(field.type):
+            raise InputError(f"the column {quoted(field.name)} holds lists or records, not single values.")
+    # Text stays a dictionary until its full size is known: one long value may be repeated in every row.
+    table = pq.ParquetFile(pa.BufferReader(data), read_dictionary=schema.names).read(use_threads=False)
+    table.validate(full=True)
+    limits.check_unpacked(sum(_text_bytes(chunk) for column in table.columns for chunk in column.chunks))
+    index = [name for name in (schema.pandas_metadata or {}).get("index_columns", []) if name in schema.names]
+    order = sorted(range(table.num_columns), key=lambda at: schema.names[at] not in index)
+    frame = table.select(order).to_pandas(ignore_metadata=True, use_threads=False)
+    return from_frame(frame, indexed=bool(index))
+
+
+def _text_bytes(chunk: pa.Array) -> int:
+    if not pa.types.is_dictionary(chunk.type) or pa.types.is_primitive(chunk.type.value_type):
+        return 0
+    return pc.sum(pc.binary_length(chunk.dictionary).take(chunk.indices)).as_py() or 0

@@ -1,0 +1,1 @@
+"""A file for each method, under the name that users type; a folder where it has parts."""

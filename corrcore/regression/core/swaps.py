@@ -1,0 +1,59 @@
+"""Sampling matchings in proportion to their likelihood, by swapping partners."""
+
+import numpy as np
+from numpy.random import Generator
+
+from corrcore.arrays import Array
+from corrcore.regression.core.design import Design
+
+
+class SwapChain:
+    """A Metropolis chain. A sweep proposes many disjoint swaps at once, each inside one gate."""
+
+    def __init__(self, design: Design, partners: Array, rng: Generator) -> None:
+        self._design, self._rng = design, rng
+        # Spare rows of features sit in seats without a target, so that they can be swapped in.
+        spare = np.setdiff1d(np.arange(len(design.features)), partners)
+        self._rows = np.append(design.rows, np.full(len(spare), -1))
+        self._seated = np.append(partners, spare)
+        self._gates = np.append(design.target_gates, design.feature_gates[spare])
+        self._largest_gate = int(np.bincount(self._gates).max())
+
+    def sample(self, w: Array, variance: float, sweeps: int) -> list[Array]:
+        """The partners after each sweep, under Gaussian noise of this variance."""
+        design, rng, seated = self._design, self._rng, self._seated
+        cost = design.pair_cost(w)
+        # Seats are lined up by what their targets need, as likely swaps are between near neighbours.
+        needs = design.sides(w)[0][:, 0]
+        needs = np.append(needs, rng.choice(needs, len(seated) - len(needs)))
+        line = np.lexsort((needs, self._gates))
+        places, samples = np.arange(len(line)), []
+
+        def seat_cost(seats: Array, columns: Array) -> Array:
+            rows = self._rows[seats]
+            return np.where((rows >= 0) & (columns >= 0), cost(rows, columns), 0)
+
+        held = seat_cost(places, seated)
+        for _ in range(sweeps):
+            stride = int(self._largest_gate ** (rng.random() ** 2))
+            first = np.flatnonzero((places[:-stride] + rng.integers(2 * stride)) // stride & 1)
+            one, other = line[first], line[first + stride]
+            if len(first):
+                costs = seat_cost(one, seated[other]), seat_cost(other, seated[one])
+                gain = held[one] + held[other] - costs[0] - costs[1]
+                # Barker's rule: unlike min(1, ratio), it does not swap equally good partners in lockstep.
+                taken = (gain > 2 * variance * rng.logistic(size=len(gain))) & (
+                    self._gates[one] == self._gates[other]
+                )
+                one, other = one[taken], other[taken]
+                seated[one], seated[other] = seated[other], seated[one]
+                held[one], held[other] = costs[0][taken], costs[1][taken]
+            samples.append(seated[: len(design.rows)].copy())
+        return samples
+
+
+def noise_variance(design: Design, w: Array, partners: Array) -> float:
+    """Of one target value, allowing for the parameters that were fitted."""
+    values = int(np.count_nonzero(partners >= 0)) * design.outputs
+    variance = design.residual(w, partners) * design.total / max(values - len(w), 1)
+    return max(variance, 1e-24 * design.spread)

@@ -1,0 +1,55 @@
+"""The work that waits for the last step: filling the missing pixels at full size, and the confidence."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.random import Generator
+
+from corrcore.arrays import Array
+from corrcore.files.scaling import scale_down
+from corrcore.lowrank.soft_impute import soft_impute
+from corrcore.tiles.confidence import judged, probabilities
+from corrcore.tiles.core.inpainting import inpainted
+from corrcore.tiles.core.seams import measure_seams
+from corrcore.tiles.core.search import Search
+from corrcore.tiles.problem import ShuffledTiles, TilesStep
+
+FILL_LAMBDA = 0.004  # as a share of the centred image's norm
+# Limits that keep a stopped run from waiting long for its result.
+FILL_SIDE = 400
+MOST_TILES_LAID = 12_000  # by the search that judges an answer
+MOST_TILES_JUDGED = 900
+
+
+def finish_low_rank(problem: ShuffledTiles, step: TilesStep, rng: Generator) -> TilesStep:
+    """Fill by Soft-Impute. A plan sharpens whether or not it is right, so the seams judge the matches."""
+    return replace(_with_confidence(problem, step, rng), model=low_rank_fill(problem.arranged(step.matches)))
+
+
+def finish_smoothly(problem: ShuffledTiles, step: TilesStep, rng: Generator) -> TilesStep:
+    return replace(_with_confidence(problem, step, rng), model=inpainted(problem.arranged(step.matches)))
+
+
+def _with_confidence(problem: ShuffledTiles, step: TilesStep, rng: Generator) -> TilesStep:
+    if step.confidence is not None:
+        return step
+    count = len(problem.movable)
+    if not 1 < count <= MOST_TILES_JUDGED:
+        return replace(step, **judged(problem, step.matches, np.ones((count, count)) / max(count, 1)))
+    *_, board = measure_seams(problem)
+    assert board is not None
+    search = Search(board, rng)
+    while not search.finished and len(search.tried) * count < MOST_TILES_LAID:
+        search.attempt()
+    return replace(step, **judged(problem, step.matches, probabilities(search)))
+
+
+def low_rank_fill(image: Array) -> Array:
+    """The image completed by Soft-Impute, with a colour image's channels side by side."""
+    small = scale_down(image, FILL_SIDE).image
+    missing, mean, spread = np.isnan(small), np.nanmean(image), np.nanstd(image)
+    if not missing.any() or spread == 0:
+        return np.where(missing, mean, small).astype(np.float32)
+    matrix = ((small - mean) / spread).reshape(len(small), -1)
+    fit = soft_impute(matrix, FILL_LAMBDA * np.sqrt(matrix.size), most_steps=30).fit
+    return (mean + spread * fit.matrix).reshape(small.shape).astype(np.float32)

@@ -1,0 +1,1 @@
+"""Where runs, races and sweeps are carried out."""

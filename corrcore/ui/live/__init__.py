@@ -1,0 +1,1 @@
+"""The figures and controls that change during a run."""

@@ -1,0 +1,87 @@
+"""The page that all six problems share."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from corrcore.errors import InputError
+from corrcore.running.family import Case
+from corrcore.running.recipe import Recipe
+from corrcore.ui.catalogue import PROBLEMS, heading
+from corrcore.ui.links import arrival_link, write_link
+from corrcore.ui.live.controls import run_controls
+from corrcore.ui.live.live_view import choose_tab, live_view
+from corrcore.ui.problem import sidebar
+from corrcore.ui.problem.outcome import outcome
+from corrcore.ui.state.visitors import visitor
+from corrcore.ui.state.workspace import SAVED, Workspace, workspace
+from corrcore.ui.text import literal
+from corrcore.ui.uploads.form import UploadForm
+
+
+def problem_page(family_name: str, upload: Callable[[UploadForm], Case | None]) -> None:
+    space = workspace(family_name)
+    space.collect()
+    visitor().problem = family_name
+    heading(PROBLEMS[family_name])
+    # Every part has its own fixed place, so that a new message does not make Streamlit rebuild the figures.
+    toolbar = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
+    messages, view, below, preview = st.container(), st.container(), st.container(), st.container()
+
+    errors = []
+    try:
+        if query := arrival_link():
+            space.load(Recipe.from_query(space.family, query))
+    except InputError as error:
+        errors.append(f"This link cannot be followed, so the page shows its usual example. {error}")
+    with st.sidebar:
+        sidebar.choose_preset(space)
+        try:
+            with st.container():
+                sidebar.choose_data(space, upload, preview)
+            usable = space.case is not None
+        except InputError as error:
+            errors.append(str(error))
+            usable = False
+        sidebar.choose_method(space)
+    write_link(space.recipe().to_query(space.family))
+
+    refusal = space.family.method(space.method).refusal(space.case.problem) if space.case and usable else None
+    if space.starts_on_arrival and usable and (worker := space.start()):
+        worker.play()
+    space.starts_on_arrival = False
+    busy = space.worker is not None and space.worker.busy
+    with toolbar:
+        run_controls(space, can_run=usable and not refusal)
+    with messages:
+        for message in filter(None, dict.fromkeys([*errors, refusal, space.error])):
+            st.error(literal(message), icon=":material/error:")
+        _warnings(space, usable, bool(errors))
+    if usable:
+        with toolbar:
+            st.space("stretch")
+            tab = choose_tab(space)
+        with view:
+            live_view(space, tab, busy)
+        if space.result is not None and space.worker is None:
+            with below:
+                outcome(space)
+
+
+def _warnings(space: Workspace, usable: bool, has_errors: bool) -> None:
+    if not usable:
+        if not has_errors:
+            wanted = "a saved run" if space.source == SAVED else "your files"
+            st.info(f"Add {wanted} in the sidebar.", icon=":material/upload_file:")
+        return
+    assert space.case is not None
+    finished = space.result is not None and space.worker is None
+    first, *others = (space.result.warnings if finished else space.case.problem.warnings) or [""]
+    if first:
+        # The verdict stays in view; the others would push the picture off the screen.
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            st.warning(literal(first), icon=":material/warning:")
+            if others:
+                with st.popover(f"{len(others)} more"):
+                    for warning in others:
+                        st.markdown(literal(warning))

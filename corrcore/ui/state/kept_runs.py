@@ -1,0 +1,35 @@
+"""Finished runs that a visitor keeps for the Compare page."""
+
+import dataclasses
+from typing import Any
+
+from corrcore.running.family import family_of
+from corrcore.running.results import Result
+from corrcore.running.wording import shown_value
+from corrcore.ui.state.visitors import kept
+
+MOST_PINS = 6  # for each problem; the oldest makes way
+
+
+def pins(family_name: str) -> dict[str, Result[Any, Any]]:
+    return kept(f"pins.{family_name}", dict)
+
+
+def is_pinned(result: Result[Any, Any]) -> bool:
+    return any(pinned.step is result.step for pinned in pins(result.problem.family_name).values())
+
+
+def pin(result: Result[Any, Any]) -> None:
+    board = pins(result.problem.family_name)
+    declared = family_of(result.problem).method(result.method).options.declared()
+    unusual = [
+        f"{option.symbol or name} = {shown_value(result.options[name])}"
+        for name, option in declared.items()
+        if not option.python_only and result.options[name] != option.default
+    ]
+    number = 1 + max((int(name.split()[1].rstrip(":")) for name in board), default=0)
+    board[f"Pin {number}: {', '.join([result.method, *unusual[:2]])}"] = dataclasses.replace(
+        result, frames=(result.step,)
+    )
+    if len(board) > MOST_PINS:
+        del board[next(iter(board))]

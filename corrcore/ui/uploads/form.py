@@ -1,0 +1,179 @@
+"""Where a page asks for files: the uploaders in the sidebar, and each file's preview in the main area."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+from scipy.sparse import csr_array
+from streamlit.delta_generator import DeltaGenerator
+from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from corrcore.arrays import Array
+from corrcore.errors import InputError
+from corrcore.files.images import image_reading
+from corrcore.files.reading import Reading
+from corrcore.files.tables import records_reading, sparse_reading, table_reading
+from corrcore.running.family import Case
+from corrcore.ui.text import code_span, literal
+from corrcore.ui.uploads.preview import show_preview, summary
+from corrcore.ui.uploads.store import HeldFile, Slot, upload_store
+
+_SIDEBAR_NOTICE = 110  # characters; the preview has the whole of it
+
+
+class UploadForm:
+    """Made on every full rerun, and used inside the sidebar.
+
+    Each method that asks for files draws an uploader called `label`, remembers its files under `name`, and
+    returns None or [] until there is one. After that it returns a `Reading`, with `.name`, `.content` and
+    `.diagnostics`, which stays the same object while the file and its overrides do. Leave its content
+    unchanged. A file that cannot be read raises InputError, after its preview has been drawn.
+    """
+
+    def __init__(self, family_name: str, preview: DeltaGenerator) -> None:
+        self.family_name = family_name
+        self.preview = preview
+        self._store = upload_store()
+
+    def key(self, name: str) -> str:
+        """A widget key that no other page uses."""
+        return f"{self.family_name}.upload.{name}"
+
+    def table(self, label: str, name: str, *, help: str | None = None) -> Reading[pd.DataFrame] | None:
+        """One file, as `read_table` reads it."""
+        return _only(self._ask(label, name, help, table_reading))
+
+    def tables(self, label: str, name: str, *, help: str | None = None) -> list[Reading[pd.DataFrame]]:
+        """Several files, in the order in which they came."""
+        return self._ask(label, name, help, table_reading, several=True)
+
+    def records(self, label: str, name: str, *, help: str | None = None) -> Reading[pd.DataFrame] | None:
+        """One file, as `read_records` reads it: every column is kept."""
+        return _only(self._ask(label, name, help, records_reading))
+
+    def several_records(
+        self, label: str, name: str, *, help: str | None = None
+    ) -> list[Reading[pd.DataFrame]]:
+        return self._ask(label, name, help, records_reading, several=True)
+
+    def sparse(self, label: str, name: str, *, help: str | None = None) -> Reading[csr_array] | None:
+        """One file, as `read_sparse` reads it."""
+        return _only(self._ask(label, name, help, sparse_reading))
+
+    def image(
+        self, label: str, name: str, *, longest_side: int | None = None, help: str | None = None
+    ) -> Reading[Array] | None:
+        """One image. Give `longest_side` for a clean photo, but `scale_down` a shuffled one by its tile."""
+        return _only(self._ask(label, name, help, image_reading, longest_side=longest_side))
+
+    def wants_shuffle(self, *, default: bool = False) -> bool:
+        """Ask whether the data is clean and should be shuffled, which gives a known answer."""
+        choices = ("Already shuffled: recover it", "Clean: shuffle it for me")
+        key = self.key("wants_shuffle")
+        return st.radio("My data is", choices, int(default), key=key, persist_state="session") == choices[1]
+
+    def case(self, build: Callable[..., Case], *arguments: Any) -> Case:
+        """`build(*arguments)`, and the very same Case for as long as both are unchanged.
+
+        Readings, arrays and DataFrames count by identity, plain values by equality, and lists, tuples and
+        dicts item by item. Pass everything that `build` depends on as an argument.
+        """
+        call = (getattr(build, "__code__", build), arguments)
+        kept = self._store.cases.get(self.family_name)
+        if kept is None or not _same(kept[0], call):
+            kept = self._store.cases[self.family_name] = (call, build(*arguments))
+        return kept[1]
+
+    def _ask(
+        self,
+        label: str,
+        name: str,
+        help: str | None,
+        reader: Callable[..., Reading[Any]],
+        *,
+        several: bool = False,
+        **options: Any,
+    ) -> list[Reading[Any]]:
+        key, image = self.key(name), reader is image_reading
+        slot = self._store.slot(self.family_name, key)
+        self._uploader(label, key, help, slot, several)
+        for file in slot.files:
+            with st.spinner("Reading the file"):
+                self._store.read(file, reader, options)
+            self._list(file, key, slot, file.diagnostics.notices if image else file.diagnostics.doubts)
+            with self.preview:
+                show_preview(file, key, image=image)
+        if not image:
+            self._paste_box(key, slot, several)
+        if slot.refusal:
+            st.warning(literal(slot.refusal))
+        crowded = slot.refusal or any(file.wants_room for file in slot.files)
+        if crowded and len(self._store.files()) > len(slot.files):
+            remove = self._store.remove_all_but
+            st.button("Remove all my other files", key=f"{key}.clear", on_click=remove, args=(slot,))
+        for file in slot.files:
+            if file.error:
+                raise InputError(file.error)
+        return [file.reading for file in slot.files if file.reading is not None]
+
+    def _uploader(self, label: str, key: str, help: str | None, slot: Slot, several: bool) -> None:
+        """The widget forgets its files when it leaves the screen, so it hands them over and starts afresh."""
+        widget = f"{key}.after{slot.deliveries}" if slot.deliveries else key
+
+        def take() -> None:
+            chosen = st.session_state[widget] or []
+            files = chosen if isinstance(chosen, list) else [chosen]
+            self._store.receive(slot, [(file.name, file.getvalue()) for file in files], several=several)
+            _release([file.file_id for file in files])
+
+        st.file_uploader(label, accept_multiple_files=several, key=widget, help=help, on_change=take)
+
+    def _paste_box(self, key: str, slot: Slot, several: bool) -> None:
+        widget = f"{key}.pasted{slot.deliveries}"
+
+        def take() -> None:
+            if (text := st.session_state[widget]).strip():
+                arrival = ("Pasted cells", text.encode(errors="replace"))
+                self._store.receive(slot, [arrival], several=several)
+
+        with st.expander("Or paste cells", type="compact"), st.form(f"{widget}.form", border=False):
+            st.text_area("Cells copied from a spreadsheet", key=widget)
+            st.form_submit_button("Use these cells", key=f"{widget}.use", on_click=take)
+
+    def _list(self, file: HeldFile, key: str, slot: Slot, notices: list[str]) -> None:
+        with st.container(horizontal=True, vertical_alignment="center", gap="small", wrap=False):
+            st.caption(f"{code_span(file.name)}  \n{summary(file)}", width="stretch")
+            st.button(
+                "Remove",
+                key=f"{key}.{file.number}.remove",
+                on_click=self._store.remove,
+                args=(slot, file),
+                type="tertiary",
+            )
+        for notice in notices if file.reading else ():
+            short = notice if len(notice) <= _SIDEBAR_NOTICE else f"{notice[:_SIDEBAR_NOTICE]}…"
+            st.caption(f":orange[:material/warning:] {literal(short)}")
+
+
+def _release(file_ids: list[str]) -> None:
+    """Streamlit would keep its own reference to each upload until the visitor leaves."""
+    context = get_script_run_ctx()
+    if context and isinstance(context.uploaded_file_mgr, MemoryUploadedFileManager):
+        for file_id in file_ids:
+            context.uploaded_file_mgr.remove_file(context.session_id, file_id)
+
+
+def _only(readings: list[Reading[Any]]) -> Reading[Any] | None:
+    return readings[0] if readings else None
+
+
+def _same(old: Any, new: Any) -> bool:
+    if old is new:
+        return True
+    if isinstance(old, dict) and isinstance(new, dict):
+        return _same(list(old.items()), list(new.items()))
+    if isinstance(old, list | tuple) and isinstance(new, list | tuple):
+        return len(old) == len(new) and all(map(_same, old, new))
+    return not any(getattr(value, "ndim", 0) for value in (old, new)) and bool(old == new)
