@@ -104,8 +104,8 @@ def test_held_out_rows_prefer_the_better_fit(shuffled):
 
 
 def test_the_lessons_show_what_they_claim():
-    errors = hypergradient.compute(hypergradient.Controls()).figures["Distance from the truth"].data
+    errors = hypergradient.compute(hypergradient.LESSON.controls()).figures["Distance from the truth"].data
     hard, soft, robot = (line.y[-1] for line in errors)
     assert robot < 0.05 < soft < hard
-    assert "could still hold" in branch_and_bound.compute(branch_and_bound.Controls(rounds=1)).reading
-    assert "none of the 20!" in branch_and_bound.compute(branch_and_bound.Controls(rounds=14)).reading
+    assert "could still hold" in branch_and_bound.compute(branch_and_bound.LESSON.controls(rounds=1)).reading
+    assert "none of the 20!" in branch_and_bound.compute(branch_and_bound.LESSON.controls(rounds=14)).reading
