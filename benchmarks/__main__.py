@@ -9,6 +9,9 @@ import time
 from importlib.metadata import version
 from pathlib import Path
 
+# Set before NumPy loads, so that every library and every child process gets one thread.
+os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
+
 from benchmarks.harness import MissingDataError, Table
 
 PAGES = Path(__file__).parents[1] / "docs" / "benchmarks"
@@ -75,8 +78,6 @@ def main() -> None:
     parser.add_argument("only", nargs="*", help=f"SECTION or SECTION.TABLE, from: {', '.join(SECTIONS)}")
     parser.add_argument("--print-only", action="store_true", help="leave the page as it is")
     arguments = parser.parse_args()
-    # Set before NumPy loads, so that every library and every child process gets one thread.
-    os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
     for chosen in arguments.only or SECTIONS:
         name, _, only_table = chosen.partition(".")
         page = PAGES / f"{name}.md"

@@ -1,20 +1,17 @@
 """What the benchmarks share: tables, timing, memory and the optional public data."""
 
 import multiprocessing
-import os
 import resource
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, NamedTuple
 
-PUBLIC_DATA = Path(os.environ.get("CORRCORE_PUBLIC_DATA", Path(__file__).parents[2] / "shared" / "data"))
+from corrcore.files.public_data import MissingDataError, public_data
+from corrcore.running.experiments import Reproduction, experiment_named
 
-
-class MissingDataError(Exception):
-    """A benchmark's public data set is not on this machine."""
+__all__ = ["Footprint", "MissingDataError", "Table", "experiment_table", "footprint", "public_data", "timed"]
 
 
 @dataclass(frozen=True)
@@ -32,11 +29,22 @@ class Footprint(NamedTuple):
     peak_megabytes: float  # of the whole process
 
 
-def public_data(name: str) -> Path:
-    path = PUBLIC_DATA / name
-    if not path.exists():
-        raise MissingDataError(f"{name} is not in the public data folder")
-    return path
+def experiment_table(name: str) -> Callable[[], Table]:
+    """An entry for `TABLES` that runs a paper's experiment at its full size. "m3o/table-1" is `table_1`."""
+
+    def make() -> Table:
+        experiment = experiment_named(name)
+        reproduction = Reproduction(experiment, quick=False)
+        reproduction.complete()
+        verdict = reproduction.verdict()
+        assert verdict is not None
+        reasons = " ".join([*(check.sentence for check in verdict.checks), experiment.remark]).strip()
+        method = f'`cc.reproduce("{name}")`. {experiment.protocol}'
+        method += f"\n\n**{verdict.word.capitalize()}.** {reasons}"
+        return Table(experiment.title, method, reproduction.rows())
+
+    make.__name__ = name.partition("/")[2].replace("-", "_")
+    return make
 
 
 def timed(work: Callable[[], Any], repeats: int = 1) -> tuple[Any, float]:
