@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import numbers
 import threading
 import time
 from collections import deque
@@ -11,6 +12,7 @@ from typing import Any, Self
 import numpy as np
 
 from corrcore.errors import InputError, SolverError
+from corrcore.running.budget import allowing
 from corrcore.running.family import Method, family_of
 from corrcore.running.history import History
 from corrcore.running.replay import MOST_FRAMES, Replay
@@ -49,10 +51,15 @@ class Run:
         self._options = method.options.create(options)
         if refusal := method.refusal(problem):
             raise InputError(refusal)
+        if truth is not None:
+            if not all(hasattr(truth, name) for name in _required_fields(self._family.truth_type)):
+                wanted = self._family.truth_type.__name__
+                raise InputError(f"truth must be a {wanted}, not {type(truth).__name__}.")
+            self._family.check_truth(problem, truth)
         self._first_options = self._options.values()
         self._planned = deque(
             Change(after, name, self._checked_change(name, value))
-            for after, name, value in sorted(changes, key=lambda change: change[0])
+            for after, name, value in _in_order(changes)
         )
         self._requested: dict[str, Any] = {}
         self._changes: list[Change] = []
@@ -135,6 +142,10 @@ class Run:
     def _steps_taken(self) -> int:
         return self._last.iteration if self._last else 0
 
+    @property
+    def _seconds_left(self) -> float:
+        return math.inf if self._options.time_limit is None else self._options.time_limit - self._seconds
+
     def _checked_change(self, name: str, value: Any) -> Any:
         value = self.method.options.checked({name: value})[name]
         if not self.method.options.declared()[name].live:
@@ -155,7 +166,8 @@ class Run:
     def _advance(self) -> Step | None:
         started = time.perf_counter()
         try:
-            step = next(self._steps, None)
+            with allowing(self._seconds_left):
+                step = next(self._steps, None)
         except (np.linalg.LinAlgError, ArithmeticError, MemoryError) as error:
             self._failure = str(error) or type(error).__name__
             return None
@@ -188,7 +200,7 @@ class Run:
             return Status.CONVERGED
         if step.iteration >= self._options.max_iterations:
             return Status.ITERATION_LIMIT
-        if self._options.time_limit is not None and self._seconds >= self._options.time_limit:
+        if self._seconds_left <= 0:
             return Status.TIME_LIMIT
         return None
 
@@ -196,7 +208,8 @@ class Run:
         self._steps = iter(())  # frees the method's working memory
         if self._last is not None:
             started = time.perf_counter()
-            last = self.method.finish(self.problem, self._last, np.random.default_rng(self._options.seed))
+            with allowing(self._seconds_left):
+                last = self.method.finish(self.problem, self._last, np.random.default_rng(self._options.seed))
             self._seconds += time.perf_counter() - started
             last = dataclasses.replace(last, iteration=self._last.iteration, seconds=self._seconds)
             metrics = self._score(last)
@@ -204,3 +217,20 @@ class Run:
                 self._last = last
                 self._history.replace_last(last, metrics)
         self.status = status
+
+
+def _in_order(changes: Any) -> list[Change]:
+    complaint = "changes must list (after which step, option, value), such as [(10, 'epsilon', 0.1)]."
+    try:
+        listed = [Change(*change) for change in changes]
+    except TypeError as error:
+        raise InputError(complaint) from error
+    for after, name, _ in listed:
+        if not (isinstance(after, numbers.Real) and after >= 0 and after % 1 == 0 and isinstance(name, str)):
+            raise InputError(complaint)
+    return sorted(listed, key=lambda change: change.iteration)
+
+
+def _required_fields(kind: type) -> list[str]:
+    fields = dataclasses.fields(kind)
+    return [one.name for one in fields if one.default is one.default_factory is dataclasses.MISSING]

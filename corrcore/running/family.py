@@ -1,7 +1,7 @@
 """What a problem's folder tells the rest of corrcore: its methods, examples, metrics and reports."""
 
 import importlib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol, TypeVar
 
@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.random import Generator
 
 from corrcore.errors import InputError
+from corrcore.running.inspection import Inspection, Item, Pinning
 from corrcore.running.options import Options, RunOptions
 from corrcore.running.results import Result
 from corrcore.running.steps import Problem, Step
@@ -35,6 +36,8 @@ class Method:
     refusal: Callable[[Any], str | None] = lambda problem: None
     # Completes the last step however the run ended, with work too dear for every step: (problem, step, rng).
     finish: Callable[[Any, Any, Generator], Step] = lambda problem, step, rng: step
+    departure: str = ""  # how its defaults depart from its paper, in one sentence
+    published: Mapping[str, Any] = field(default_factory=dict)  # the options that give the paper's form
 
 
 @dataclass(frozen=True)
@@ -104,6 +107,11 @@ class Family:
     downloads: Callable[[Any], list[Download]]
     tables: Callable[[Any], dict[str, pd.DataFrame]] = lambda result: {}  # by title, under the figures
     oracle: Callable[[Any, Any], Method] | None = None  # (problem, truth) to a method told the matching
+    # (problem, truth of `truth_type`): raises InputError where the truth does not fit the problem.
+    check_truth: Callable[[Any, Any], None] = lambda problem, truth: None
+    # (result, the item that was clicked) to the matches that it takes part in.
+    inspect: Callable[[Any, Item], Sequence[Inspection]] | None = None
+    pinning: Pinning | None = None
 
     def method(self, name: str) -> Method:
         return _named(self.methods, name, "method")

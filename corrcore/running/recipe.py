@@ -1,11 +1,13 @@
 """Everything that reproduces a run, and its form in a link."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
 
 from corrcore.errors import InputError
 from corrcore.running.family import Family, Preset
+from corrcore.running.inspection import Item, Pin
 from corrcore.running.options import Option, Options
 from corrcore.running.results import Change
 
@@ -21,6 +23,7 @@ class Recipe:
     settings: dict[str, Any] = field(default_factory=dict)
     options: dict[str, Any] = field(default_factory=dict)
     changes: tuple[Change, ...] = ()
+    pins: tuple[Pin, ...] = ()  # added to the example's problem by its family's `pinning.pinned`
 
     @classmethod
     def of_preset(cls, family: Family, preset: Preset) -> Self:
@@ -40,6 +43,8 @@ class Recipe:
             query["changes"] = ",".join(
                 f"{after}:{name}:{spell(value)}" for after, name, value in self.changes
             )
+        if self.pins and self.example:
+            query["pins"] = ",".join(":".join(map(str, (*item, *partner))) for item, partner in self.pins)
         return query
 
     @classmethod
@@ -54,6 +59,7 @@ class Recipe:
             read_values(example.settings, query),
             read_values(method.options, query),
             tuple(_read_change(method.options, change) for change in listed),
+            tuple(_read_pin(pin) for pin in query.get("pins", "").split(",") if pin and family.pinning),
         )
 
 
@@ -88,3 +94,9 @@ def _read_change(options: type[Options], text: str) -> Change:
     if option is None or not option.live or not parts[0].isdecimal() or len(parts[0]) > 10:
         raise InputError(f"{text!r} is not a mid-run change of the form step:option:value.")
     return Change(int(parts[0]), option.name, _read(option, parts[2]))
+
+
+def _read_pin(text: str) -> Pin:
+    if not (parts := re.fullmatch(r"(\w{1,20}):(\d{1,9}):(\w{1,20}):(\d{1,9})", text, re.ASCII)):
+        raise InputError(f"{text!r} is not a pin of the form kind:number:kind:number.")
+    return Pin(Item(parts[1], int(parts[2])), Item(parts[3], int(parts[4])))

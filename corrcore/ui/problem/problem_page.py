@@ -19,7 +19,12 @@ from corrcore.ui.text import literal
 from corrcore.ui.uploads.form import UploadForm
 
 
-def problem_page(family_name: str, upload: Callable[[UploadForm], Case | None]) -> None:
+def problem_page(
+    family_name: str,
+    upload: Callable[[UploadForm], Case | None],
+    details: Callable[[Workspace], None] | None = None,
+) -> None:
+    """`details` draws the problem's own section below the outcome of a finished run."""
     space = workspace(family_name)
     space.collect()
     visitor().problem = family_name
@@ -66,6 +71,8 @@ def problem_page(family_name: str, upload: Callable[[UploadForm], Case | None]) 
         if space.result is not None and space.worker is None:
             with below:
                 outcome(space)
+                if details:
+                    details(space)
 
 
 def _warnings(space: Workspace, usable: bool, has_errors: bool) -> None:

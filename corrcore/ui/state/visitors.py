@@ -23,7 +23,7 @@ class Visitor:
     """One browser tab. It has one run, race or sweep going at a time, which bounds its memory."""
 
     def __init__(self) -> None:
-        self.belongings: dict[str, Any] = {}
+        self.belongings: dict[object, Any] = {}
         self.problem = "blocks"  # the one seen last, on which Tune and Compare open
         self.last_seen = time.monotonic()
         self._jobs: list[Job] = []
@@ -46,6 +46,14 @@ def visitor() -> Visitor:
     if context := get_script_run_ctx():
         _present[context.session_id] = current
     return current
+
+
+def state_of(kind: type[T], scope: str = "") -> T:
+    """This visitor's own instance of a class, made on first use. `scope` keeps several apart."""
+    belongings = visitor().belongings
+    if (kind, scope) not in belongings:
+        belongings[kind, scope] = kind()
+    return belongings[kind, scope]
 
 
 def kept(name: str, make: Callable[[], T]) -> T:

@@ -6,6 +6,7 @@ from typing import Any
 from corrcore.errors import InputError
 from corrcore.running.driver import Run
 from corrcore.running.family import Case, Family, Preset, family_named
+from corrcore.running.inspection import Item
 from corrcore.running.recipe import Recipe
 from corrcore.running.results import Change, Snapshot
 from corrcore.ui.jobs.worker import SCORING_SHARE, SPEEDS, Worker
@@ -29,6 +30,7 @@ class Workspace:
         self.worker: Worker[Run] | None = None
         self.result: Any = None  # the last good one for this case
         self.error = ""
+        self.inspected: Item | None = None
         self._origin: tuple[str | None, dict[str, Any]] = (None, {})  # the example and settings behind `case`
         self.load(Recipe.of_preset(family, family.presets[0]))
 
@@ -93,6 +95,10 @@ class Workspace:
         """Put a finished run, on the current data, on the page."""
         self.load(Recipe(None, result.method, options=result.current_options()))
         self.result = result
+
+    def inspect(self, item: Item | None) -> None:
+        """Show this item beside its partner, as a click on it does."""
+        self.inspected = item
 
     def choose_method(self, name: str) -> None:
         self.reset()
