@@ -24,6 +24,7 @@ class Overrides:
     header: bool | None = None
     labels: Hashable | None = None  # the column of row labels, by name or position from 0; False for none
     keep: Sequence[Hashable] = ()  # columns that are data although they look like ids
+    text: Sequence[Hashable] = ()  # columns that are text although they look like numbers
     drop: Sequence[Hashable] = ()  # columns to leave out
     missing: Sequence[str | float] = ()  # further values that mean "missing", such as -999
 
@@ -34,7 +35,7 @@ class Overrides:
             raise InputError(f"There is no reading option {name!r}. Choose from: {', '.join(known)}.")
         lists: dict[str, Any] = {
             name: (value,) if isinstance(value, str | int | float) else tuple(value)
-            for name in ("keep", "drop", "missing")
+            for name in ("keep", "text", "drop", "missing")
             if (value := choices.get(name)) is not None
         }
         return cls(**{name: value for name, value in choices.items() if value is not None} | lists)

@@ -16,6 +16,8 @@ from corrcore.files.reading import Diagnostics, ReadingError
 
 Source: TypeAlias = str | os.PathLike[str] | bytes | IO[Any]
 
+NAMELESS = "The file"
+
 _SIGNATURES = {
     "NPY": rb"\x93NUMPY",
     "ZIP": rb"PK(\x03\x04|\x05\x06)",
@@ -38,7 +40,7 @@ _UNSUPPORTED = {
 
 def name_of(source: Source) -> str:
     name = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
-    return Path(name).name if isinstance(name, str | os.PathLike) else "The file"
+    return Path(name).name if isinstance(name, str | os.PathLike) else NAMELESS
 
 
 @contextmanager

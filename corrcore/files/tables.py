@@ -17,13 +17,13 @@ from scipy import sparse
 from corrcore.errors import InputError
 from corrcore.files import limits
 from corrcore.files.cells.columns import Columns, from_array, from_grid
-from corrcore.files.cells.frames import as_records, as_table
+from corrcore.files.cells.frames import as_mixed, as_records, as_table
 from corrcore.files.cells.grid import Grid
 from corrcore.files.formats.isolation import parse_apart
 from corrcore.files.formats.matrices import ARRAY_FORMATS, load_matrix
 from corrcore.files.formats.parquet import parquet_columns
 from corrcore.files.reading import Diagnostics, Overrides, Reading
-from corrcore.files.sources import Source, explained, load, name_of
+from corrcore.files.sources import NAMELESS, Source, explained, load, name_of
 from corrcore.files.text.splitting import split
 
 
@@ -33,6 +33,11 @@ def read_table(source: Source, **overrides: Any) -> pd.DataFrame:
     `attrs["not_data"]` maps each dropped column to the reason, and `attrs["notices"]` says what was done.
     """
     return table_reading(source, **overrides).content_with_warnings()
+
+
+def read_mixed(source: Source, **overrides: Any) -> pd.DataFrame:
+    """Every column: numbers as floats, and text, dates and ids as typed. A label column is the index."""
+    return mixed_reading(source, **overrides).content_with_warnings()
 
 
 def read_records(source: Source, **overrides: Any) -> pd.DataFrame:
@@ -51,6 +56,10 @@ def read_sparse(source: Source, **overrides: Any) -> sparse.csr_array:
 
 def table_reading(source: Source, **overrides: Any) -> Reading[pd.DataFrame]:
     return _frame_reading(source, Overrides.create(overrides), as_table)
+
+
+def mixed_reading(source: Source, **overrides: Any) -> Reading[pd.DataFrame]:
+    return _frame_reading(source, Overrides.create(overrides), as_mixed)
 
 
 def records_reading(source: Source, **overrides: Any) -> Reading[pd.DataFrame]:
@@ -87,6 +96,8 @@ def _frame_reading(
             content = from_array(content.toarray())
         frame = shape(content, overrides, diagnostics)
     frame.attrs = {"not_data": dict(diagnostics.not_data), "notices": list(diagnostics.notices)}
+    if shape is as_mixed and name != NAMELESS:
+        frame.attrs["name"] = name
     return Reading(name, frame, diagnostics)
 
 

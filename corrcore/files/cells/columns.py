@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from corrcore.arrays import Array
 from corrcore.errors import InputError
@@ -27,12 +28,15 @@ class Columns:
     names: list[Hashable]  # all different; positions where the file has no names
     values: Array  # NaN where a cell is missing or is text
     worded: Array  # flags the cells that are text
-    text: Callable[[int], list[str]]  # one column's cells as they were written
+    cells: Callable[[int], pa.Array]  # one column as it was written; "" where it is blank
     rows: Array  # each row's number in the file
     numbers: Array  # each column's number in the file
     header: bool = False
     index: int | None = None  # the column that the file itself marks as row labels
     bare: bool = False  # an array of numbers, in which no column is taken for labels unasked
+
+    def text(self, column: int) -> list[str]:
+        return self.cells(column).to_pylist()
 
     def place(self, row: int, column: int) -> str:
         name = f" ({quoted(self.names[column])})" if self.header else ""
@@ -52,6 +56,8 @@ class Columns:
 
 def tidy(cell: str) -> str:
     """A name or label in one spelling, so that files from different systems agree."""
+    if cell.isascii():
+        return unguarded(cell)
     return unguarded(unicodedata.normalize("NFC", cell).replace("\xa0", " "))
 
 
@@ -64,7 +70,7 @@ def from_grid(grid: Grid, overrides: Overrides, diagnostics: Diagnostics) -> Col
         _distinct(names) if names else list(range(len(columns))),
         values[body],
         kinds[body] == TEXT,
-        lambda column: grid.text(rows, columns[column]),
+        lambda column: grid.take(rows, columns[column]),
         grid.rows[rows],
         columns + grid.first_column,
         header=bool(names),
@@ -86,7 +92,7 @@ def from_array(array: Array) -> Columns:
         list(range(width)),
         values,
         np.broadcast_to(False, values.shape),
-        lambda column: [f"{value:.15g}" for value in values[:, column]],
+        lambda column: pa.array([f"{value:.15g}" for value in values[:, column]]),
         np.arange(1, height + 1),
         np.arange(1, width + 1),
         bare=True,
@@ -107,7 +113,7 @@ def from_frame(frame: pd.DataFrame, *, indexed: bool = False) -> Columns:
         _distinct([str(name) for name in frame.columns]),
         values,
         worded,
-        lambda at: frame.iloc[:, at].astype(str).where(frame.iloc[:, at].notna(), "").tolist(),
+        lambda at: pa.array(frame.iloc[:, at].astype(str).where(frame.iloc[:, at].notna(), "").tolist()),
         np.arange(1, len(frame) + 1),
         np.arange(1, frame.shape[1] + 1),
         header=True,

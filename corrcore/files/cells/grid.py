@@ -23,9 +23,12 @@ class Grid:
     def shape(self) -> tuple[int, int]:
         return len(self.rows), len(self.cells) // len(self.rows)
 
-    def text(self, rows: Array | int, columns: Array | int) -> list[str]:
+    def take(self, rows: Array | int, columns: Array | int) -> pa.Array:
         """The cells at these places, which broadcast against each other."""
-        return self.cells.take(np.ravel(np.asarray(rows) * self.shape[1] + columns)).to_pylist()
+        return self.cells.take(np.ravel(np.asarray(rows) * self.shape[1] + columns))
+
+    def text(self, rows: Array | int, columns: Array | int) -> list[str]:
+        return self.take(rows, columns).to_pylist()
 
     def row_text(self, row: int) -> list[str]:
         return self.text(row, np.arange(self.shape[1]))

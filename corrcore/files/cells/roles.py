@@ -3,10 +3,12 @@
 import re
 
 import numpy as np
+import pyarrow.compute as pc
 
 from corrcore.arrays import Array
 from corrcore.errors import InputError
 from corrcore.files.cells.columns import Columns
+from corrcore.files.headings import words_of
 from corrcore.phrases import quoted
 
 ID, DATE, TEXT, COUNTER, UNWANTED = "ids", "dates", "text", "row numbers", "left out as asked"
@@ -20,6 +22,15 @@ _MAYBE_ID_NAME = re.compile(
     rf"(({_THINGS}|serial|s|sl|sr) ?)?(no|nr|num|number|index|idx|key|code|names?|label)"
     rf"|{_THINGS}|obs|serial|#|level \d"
 )
+# Whole numbers under these names are codes, however often they repeat. Only `read_table` uses them as data.
+_CODE_NAME = re.compile(
+    r"(.* )?(isbn|issn|ean|upc|sku|asin|ssn|fips|plz|(bar|zip|post) ?code|code|(tele)?phone|fax)( ?\d+)?"
+    r"|(.* )?(sec|security|national|tax|passport) id"
+    r"|(.* )?(street|house|flat|phone|account|card|security|serial|id) (no|nr|num|number)"
+)
+_LABEL_NAME = re.compile(rf"{_THINGS}|(.* )?(ids?|name|title)|product|book|rater|judge|gate|winner|loser")
+_ROW_LABEL_NAME = re.compile(rf"(({_THINGS}|gene|full) ?)?(names?|labels?|title)|(cell )?barcode|gene")
+_CLOCK_NAME = re.compile(r"(.* )?(month|day|week|hour|minute|second|frame)s?")
 _DATE_NAME = re.compile(
     r"(.* )?(date|datum|fecha|datetime|timestamp|dob)( of .*| \d+)?|(created|updated)( at| on)?"
 )
@@ -29,11 +40,15 @@ _DATE_TEXT = re.compile(
     r"(?i)\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d{4}-(\d\d$|q\d)|\d{1,2}:\d\d"
     r"|(\d{1,2}[ -])?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[ .,-]+\d"
 )
+_CODE = re.compile(r"[\w/+ -]*\d[\w/+ -]*")  # 12a, 034545104X, 3+
 _SHORTEST_COUNTER = 5  # fewer rows count up by chance too often
 
 
-def find_roles(columns: Columns, skip: set[int]) -> tuple[dict[int, str], dict[int, str]]:
-    """The columns that are not data, and those that are kept but look like ids or dates, with the reasons."""
+def find_roles(columns: Columns, skip: set[int], *, with_text: bool) -> tuple[dict[int, str], dict[int, str]]:
+    """The columns that are not data, and those that are kept but look like ids or dates, with the reasons.
+
+    A reader `with_text` loses nothing by taking a column for codes, so it does that on less evidence.
+    """
     values = columns.values
     numbers, words = (~np.isnan(values)).sum(axis=0), columns.worded.sum(axis=0)
     whole = (numbers > 0) & ((values == np.rint(values)).sum(axis=0) == numbers)
@@ -41,13 +56,16 @@ def find_roles(columns: Columns, skip: set[int]) -> tuple[dict[int, str], dict[i
     for at in range(len(columns.names)):
         if at in skip:
             continue
-        name = _words(str(columns.names[at])) if columns.header else ""
+        name = _name(columns, at)
         if words[at]:
-            roles[at] = _worded_role(columns, at, name, numbers[at], words[at])
+            codes = with_text and whole[at]
+            roles[at] = _worded_role(columns, at, name, numbers[at], words[at], codes)
         elif at == columns.index:
             roles[at] = ID
         elif numbers[at] and (role := _named_role(name, values[:, at], whole[at])):
             roles[at] = role
+        elif not columns.bare and _holds_codes(columns, at, name, whole[at], with_text):
+            roles[at] = ID
         elif whole[at] and (suspicion := _suspicion(name, values[:, at], first=at == 0 and not whole.all())):
             suspects[at] = suspicion
     # A lone word before a header of numbers, such as "Kunde, 1, 2, 3", names the rows' labels.
@@ -59,6 +77,26 @@ def find_roles(columns: Columns, skip: set[int]) -> tuple[dict[int, str], dict[i
     return roles, suspects
 
 
+def names_rows(columns: Columns, at: int) -> bool:
+    """Whether a column is headed like the rows' own labels, and not like a fact about them."""
+    name = _name(columns, at)
+    if _ROW_LABEL_NAME.fullmatch(name):
+        return True
+    return bool(_ID_NAME.fullmatch(name) or _MAYBE_ID_NAME.fullmatch(name)) and not _CODE_NAME.fullmatch(name)
+
+
+def survives_as_numbers(columns: Columns, at: int) -> bool:
+    """Whether each cell is blank or is just how its number prints, and no number has two spellings."""
+    cells = pc.unique(columns.cells(at))
+    plain = pc.match_substring_regex(cells, r"^(|0|-?[1-9]\d{0,14})$")
+    others = cells.filter(pc.invert(plain)).to_pylist()
+    numbers = [float(cell) for cell in others if re.fullmatch(r"-?\d+\.\d+", cell)]
+    if list(map(repr, numbers)) != others:
+        return False
+    whole = [str(int(number)) for number in numbers if number.is_integer()]
+    return not whole or set(whole).isdisjoint(cells.to_pylist())
+
+
 def stray_text(columns: Columns, at: int) -> InputError:
     row = int(columns.worded[:, at].argmax())
     return InputError(
@@ -67,12 +105,11 @@ def stray_text(columns: Columns, at: int) -> InputError:
     )
 
 
-def _words(name: str) -> str:
-    """RespondentID and respondent_id both become "respondent id"."""
-    return re.sub(r"[\s_.():-]+", " ", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)).strip().lower()
+def _name(columns: Columns, at: int) -> str:
+    return words_of(columns.names[at]) if columns.header else ""
 
 
-def _worded_role(columns: Columns, at: int, name: str, numbers: int, words: int) -> str:
+def _worded_role(columns: Columns, at: int, name: str, numbers: int, words: int, codes: bool) -> str:
     cells = columns.text(at)
     examples = [cells[row] for row in np.flatnonzero(columns.worded[:, at])[:50]]
     if sum(bool(_DATE_TEXT.match(cell)) for cell in examples) > len(examples) / 2 and words >= numbers:
@@ -81,7 +118,30 @@ def _worded_role(columns: Columns, at: int, name: str, numbers: int, words: int)
         return ID if numbers else TEXT
     if words > numbers or (len(set(examples)) >= 3 and words > numbers / 2):
         return TEXT
+    if _CODE_NAME.fullmatch(name) or _LABEL_NAME.fullmatch(name):
+        return ID
+    if codes and (all(map(_CODE.fullmatch, examples)) or _padded(columns, at)):
+        return TEXT
     raise stray_text(columns, at)
+
+
+def _holds_codes(columns: Columns, at: int, name: str, whole: bool, with_text: bool) -> bool:
+    """Whether a column with no word in it holds labels all the same, such as 007, 1.10 or NA."""
+    if whole and with_text and _CODE_NAME.fullmatch(name):
+        return True
+    if _LABEL_NAME.fullmatch(name) and not survives_as_numbers(columns, at):
+        return True
+    if not whole or _CLOCK_NAME.fullmatch(name):
+        return False
+    if with_text:
+        return _padded(columns, at)
+    first_of_several = at == 0 and len(columns.names) > 1 and _all_different(columns.values[:, 0])
+    return first_of_several and _padded(columns, 0) and not _padded(columns, 1)
+
+
+def _padded(columns: Columns, at: int) -> bool:
+    """Whether a column has leading zeros, or more digits than a float holds."""
+    return pc.any(pc.match_substring_regex(columns.cells(at), r"^(0\d+|\d{16,})$")).as_py()
 
 
 def _named_role(name: str, values: Array, whole: bool) -> str | None:

@@ -1,6 +1,7 @@
 """Where a page asks for files: the uploaders in the sidebar, and each file's preview in the main area."""
 
-from collections.abc import Callable
+import zlib
+from collections.abc import Callable, Collection, Hashable, Mapping
 from typing import Any
 
 import pandas as pd
@@ -12,12 +13,13 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from corrcore.arrays import Array
 from corrcore.errors import InputError
+from corrcore.files.headings import require_columns
 from corrcore.files.images import image_reading
 from corrcore.files.reading import Reading
-from corrcore.files.tables import records_reading, sparse_reading, table_reading
+from corrcore.files.tables import mixed_reading, records_reading, sparse_reading, table_reading
 from corrcore.running.family import Case
 from corrcore.ui.text import code_span, literal
-from corrcore.ui.uploads.preview import show_preview, summary
+from corrcore.ui.uploads.preview import column_title, show_preview, summary
 from corrcore.ui.uploads.store import HeldFile, Slot, upload_store
 
 _SIDEBAR_NOTICE = 110  # characters; the preview has the whole of it
@@ -41,6 +43,54 @@ class UploadForm:
         """A widget key that no other page uses."""
         return f"{self.family_name}.upload.{name}"
 
+    def kept(self, name: str, *about: object) -> dict[str, Any]:
+        """Keywords for a widget whose value outlasts a visit to another page.
+
+        A choice `about` some files, or about other choices, starts from its default again when they change.
+        A Reading counts by its name and its columns, and anything else by its `repr`.
+        """
+        facts = [
+            (fact.name, list(getattr(fact.content, "columns", fact.content.shape)))
+            if isinstance(fact, Reading)
+            else fact
+            for fact in about
+        ]
+        suffix = f".{zlib.crc32(repr(facts).encode())}" if about else ""
+        return {"key": self.key(name + suffix), "persist_state": "session"}
+
+    def assign_columns(
+        self,
+        reading: Reading[pd.DataFrame],
+        likely: Mapping[str, Hashable | None],
+        *,
+        optional: Collection[str] = (),
+        title: str = "Columns",
+    ) -> dict[str, Hashable]:
+        """Let the user say which column has which role, starting from the `likely` one, or None, for each.
+
+        Returns the roles that have a column, and states them in the preview. While a role that is not
+        `optional` has none, the choices stand open and an InputError lists the file's columns.
+        """
+        names = list(reading.content.columns)
+        unknown = any(name is None and role not in optional for role, name in likely.items())
+        chosen = {}
+        with st.expander(title, expanded=unknown):
+            for role, guess in likely.items():
+                offered = [None, *names] if role in optional else names
+                chosen[role] = st.selectbox(
+                    role,
+                    offered,
+                    offered.index(guess) if guess in offered else None,
+                    lambda name: "(none)" if name is None else column_title(name),
+                    placeholder="Choose a column",
+                    **self.kept(f"column.{title}.{role}", reading, list(likely)),
+                )
+        roles = require_columns(
+            names, dict.fromkeys(likely, ()), reading.name, optional=optional, given=chosen
+        )
+        self.preview.text(" ".join(f"{role}: column {name}." for role, name in roles.items()))
+        return roles
+
     def table(self, label: str, name: str, *, help: str | None = None) -> Reading[pd.DataFrame] | None:
         """One file, as `read_table` reads it."""
         return _only(self._ask(label, name, help, table_reading))
@@ -48,6 +98,10 @@ class UploadForm:
     def tables(self, label: str, name: str, *, help: str | None = None) -> list[Reading[pd.DataFrame]]:
         """Several files, in the order in which they came."""
         return self._ask(label, name, help, table_reading, several=True)
+
+    def mixed_tables(self, label: str, name: str, *, help: str | None = None) -> list[Reading[pd.DataFrame]]:
+        """Several files, as `read_mixed` reads them: text, dates and ids stay beside the numbers."""
+        return self._ask(label, name, help, mixed_reading, several=True)
 
     def records(self, label: str, name: str, *, help: str | None = None) -> Reading[pd.DataFrame] | None:
         """One file, as `read_records` reads it: every column is kept."""
@@ -71,8 +125,7 @@ class UploadForm:
     def wants_shuffle(self, *, default: bool = False) -> bool:
         """Ask whether the data is clean and should be shuffled, which gives a known answer."""
         choices = ("Already shuffled: recover it", "Clean: shuffle it for me")
-        key = self.key("wants_shuffle")
-        return st.radio("My data is", choices, int(default), key=key, persist_state="session") == choices[1]
+        return st.radio("My data is", choices, int(default), **self.kept("wants_shuffle")) == choices[1]
 
     def case(self, build: Callable[..., Case], *arguments: Any) -> Case:
         """`build(*arguments)`, and the very same Case for as long as both are unchanged.

@@ -64,11 +64,11 @@ def _detected(diagnostics: Diagnostics) -> list[str]:
     if diagnostics.header is not None:
         facts.append("header" if diagnostics.header else "no header")
     if diagnostics.labels is not None:
-        facts.append(f"labels from {code_span(_column_title(diagnostics.labels))}")
+        facts.append(f"labels from {code_span(column_title(diagnostics.labels))}")
     return facts
 
 
-def _column_title(name: Hashable) -> str:
+def column_title(name: Hashable) -> str:
     return f"column {name}" if isinstance(name, int) else str(name)[:60] or "the unnamed column"
 
 
@@ -124,7 +124,7 @@ class _Controls:
             "Row labels",
             range(len(columns) + 1),
             labels,
-            lambda at: _column_title(columns[at - 1]) if at else "none",
+            lambda at: column_title(columns[at - 1]) if at else "none",
             **self._wired("labels", lambda at: columns[at - 1] if at else False),
         )
         doubtful = [
@@ -132,9 +132,9 @@ class _Controls:
         ]
         kept = overrides.get("keep", ())
         if offered := list(dict.fromkeys([*kept, *doubtful])):
-            st.multiselect("Use as data", offered, kept, _column_title, **self._wired("keep", tuple))
+            st.multiselect("Use as data", offered, kept, column_title, **self._wired("keep", tuple))
         st.multiselect(
-            "Leave out", columns, overrides.get("drop"), _column_title, **self._wired("drop", tuple)
+            "Leave out", columns, overrides.get("drop"), column_title, **self._wired("drop", tuple)
         )
         st.text_input(
             "Also missing",
