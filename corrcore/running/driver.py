@@ -7,7 +7,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Iterable, Mapping
-from typing import Any, Self
+from typing import Any, Generic, Self, TypeVar, cast
 
 import numpy as np
 
@@ -19,6 +19,9 @@ from corrcore.running.replay import MOST_FRAMES, Replay
 from corrcore.running.results import Change, Result, Snapshot, Status
 from corrcore.running.steps import Problem, Step
 
+R = TypeVar("R", covariant=True)
+S = TypeVar("S", bound=Step)
+
 _STOP_WARNINGS = {
     Status.ITERATION_LIMIT: "The run used all its steps before it converged; this is its answer so far.",
     Status.TIME_LIMIT: "The run used all its time before it converged; this is its answer so far.",
@@ -26,7 +29,7 @@ _STOP_WARNINGS = {
 }
 
 
-class Run:
+class Run(Generic[R]):
     """One run, as an iterator over its steps.
 
     One thread iterates; any thread may call `change`, `cancel` and `snapshot`. With `truth`, the
@@ -36,7 +39,7 @@ class Run:
 
     def __init__(
         self,
-        problem: Problem,
+        problem: Problem[R],
         method: Method,
         options: Mapping[str, Any],
         *,
@@ -75,7 +78,7 @@ class Run:
     def __iter__(self) -> Self:
         return self
 
-    def __next__(self) -> Any:
+    def __next__(self: "Run[Result[Any, S]]") -> S:
         if self.status is None and self._cancelled and self._last is not None:
             self._end(Status.CANCELLED)
         if self.status is not None:
@@ -88,7 +91,7 @@ class Run:
         self._record(step)
         if status := self._reason_to_stop(step):
             self._end(status)
-        return self._last
+        return cast(S, self._last)
 
     @property
     def ended(self) -> bool:
@@ -106,25 +109,28 @@ class Run:
     def snapshot(self) -> Snapshot[Any, Any]:
         return Snapshot(**self._state())
 
-    def result(self) -> Any:
+    def result(self) -> R:
         """The result so far. Asking before the run has ended cancels it."""
         self.cancel()
-        deque(self, maxlen=0)
+        self._exhaust()
         if self._last is None or self.status is None:
             raise SolverError(f"{self.method.name} gave no answer: {self._failure or 'it took no step'}.")
         ending = _STOP_WARNINGS.get(self.status)
         if self.status is Status.FAILED:
             ending = f"The run failed ({self._failure}); this is its last good step."
         warnings = [*self._last.warnings, *self.problem.warnings, *([ending] if ending else [])]
-        result: Result[Any, Any] = self._family.result_type(
+        result = self._family.result_type(
             **self._state(), status=self.status, warnings=list(dict.fromkeys(warnings)), truth=self.truth
         )
-        return result
+        return cast(R, result)
 
-    def complete(self) -> Any:
+    def complete(self) -> R:
         """Take every remaining step and return the result."""
-        deque(self, maxlen=0)
+        self._exhaust()
         return self.result()
+
+    def _exhaust(self: "Run[Any]") -> None:
+        deque(self, maxlen=0)
 
     def _state(self) -> dict[str, Any]:
         with self._lock:

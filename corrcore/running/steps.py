@@ -4,11 +4,16 @@ import dataclasses
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Generic, TypeVar
+
+R = TypeVar("R", covariant=True)
 
 
-class Problem(ABC):
-    """Input that was validated when it was made. Solvers trust it and never change it."""
+class Problem(ABC, Generic[R]):
+    """Input that was validated when it was made. Solvers trust it and never change it.
+
+    `R` is the type of its result, which is how editors know what `solve` returns.
+    """
 
     family_name: ClassVar[str]  # the folder whose family.py lists this problem's methods
     warnings: tuple[str, ...] = ()  # about the data itself, so they reach every result
