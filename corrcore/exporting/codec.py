@@ -9,11 +9,10 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-import pandas as pd
-from scipy import sparse
 
 from corrcore.arrays import Array
 from corrcore.errors import InputError
+from corrcore.exporting.values import BUILDERS, taken_apart
 
 DOCUMENT = "run.json"
 MOST_UNPACKED_BYTES = 2**30
@@ -30,6 +29,7 @@ DAMAGE = (
     ValueError,
     AttributeError,
     OverflowError,
+    AssertionError,  # pandas checks some shapes so
 )
 
 
@@ -67,7 +67,7 @@ class Unpacked:
             return {name: self._decode(value) for name, value in content.items()}
         if tag == "array":
             return self._array(content)
-        return _BUILDERS[tag](*self._decode(content))
+        return BUILDERS[tag](*self._decode(content))
 
     def _array(self, member: str) -> Array:
         if member not in self._arrays:
@@ -79,39 +79,13 @@ class Unpacked:
         return self._arrays[member]
 
 
-def _objects(shape: tuple[int, ...], items: list[Any]) -> Array:
-    return np.fromiter(items, dtype=object, count=len(items)).reshape(shape)
-
-
-def _sparse(layout: str, shape: tuple[int, int], values: Array, rows: Array, columns: Array) -> Any:
-    if max(shape) > MOST_UNPACKED_BYTES // 8:
-        raise InputError(f"It holds a sparse matrix of shape {shape}, which is too large.")
-    return sparse.coo_array((values, (rows, columns)), shape=shape, copy=True).asformat(layout)
-
-
-def _table(index: pd.Index, columns: pd.Index, values: Array | list[Array]) -> pd.DataFrame:
-    cells = dict(enumerate(values)) if isinstance(values, list) else values
-    return pd.DataFrame(cells, index=index).set_axis(columns, axis=1)
-
-
-_BUILDERS: dict[str, Any] = {
-    "float": float,
-    "tuple": lambda *items: items,
-    "objects": _objects,
-    "sparse": _sparse,
-    "index": lambda name, values: pd.Index(values, name=name, tupleize_cols=False),
-    "series": lambda name, index, values: pd.Series(values, index, name=name),
-    "table": _table,
-}
-
-
 class _Encoder:
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self._archive = archive
         self._members: dict[int, tuple[str, Array]] = {}  # holding the array keeps its id from being reused
 
     def encode(self, value: Any) -> Any:
-        if isinstance(value, np.generic):
+        if isinstance(value, np.generic) and value.dtype.kind not in "mM":
             value = value.item()
         match value:
             case float() if not math.isfinite(value):
@@ -120,31 +94,12 @@ class _Encoder:
                 return value
             case list():
                 return [self.encode(item) for item in value]
-            case tuple():
-                return self._tagged("tuple", *value)
-            case Mapping():
+            case Mapping() if all(isinstance(name, str) for name in value):
                 return {"dict": {name: self.encode(item) for name, item in value.items()}}
-            case np.ndarray() if value.dtype.hasobject:
-                return self._tagged("objects", value.shape, [_plain(item) for item in value.flat])
-            case np.ndarray():
+            case np.ndarray() if not value.dtype.hasobject:
                 return {"array": self._store(value)}
-            case pd.Index():
-                return self._tagged("index", _plain(value.name), value.to_numpy())
-            case pd.Series():
-                return self._tagged("series", _plain(value.name), value.index, value.to_numpy())
-            case pd.DataFrame():
-                alike = value.dtypes.nunique() == 1
-                cells = value.to_numpy() if alike else [column.to_numpy() for _, column in value.items()]
-                return self._tagged("table", value.index, value.columns, cells)
-            case _ if sparse.issparse(value):
-                entries = value.tocoo()
-                return self._tagged(
-                    "sparse", value.format, value.shape, entries.data, entries.row, entries.col
-                )
-        raise InputError(f"A {type(value).__name__} cannot be saved: saved runs hold data, never code.")
-
-    def _tagged(self, tag: str, *parts: Any) -> dict[str, Any]:
-        return {tag: [self.encode(part) for part in parts]}
+        tag, *parts = taken_apart(value)
+        return {tag: self.encode(parts)}
 
     def _store(self, array: Array) -> str:
         if id(array) not in self._members:
@@ -153,12 +108,3 @@ class _Encoder:
                 np.lib.format.write_array(member, np.asarray(array, order="C"), (1, 0), allow_pickle=False)
             self._members[id(array)] = (name, array)
         return self._members[id(array)][0]
-
-
-def _plain(label: Any) -> Any:
-    """A label as it is where JSON can hold it, and otherwise as text."""
-    if isinstance(label, tuple):
-        return tuple(map(_plain, label))
-    return (
-        label if label is None or isinstance(label, str | int | float | np.number | np.bool_) else str(label)
-    )

@@ -3,6 +3,9 @@
 from html import escape
 from typing import Any
 
+from plotly.offline import get_plotlyjs
+
+from corrcore.drawing.panels import shown_panels
 from corrcore.running import wording
 from corrcore.running.family import family_of
 from corrcore.running.results import Result
@@ -29,10 +32,6 @@ def summary_html(result: Result[Any, Any]) -> str:
 
 def to_html(result: Result[Any, Any]) -> str:
     """The summary, every figure, the tables and the settings, with plotly.js inside."""
-    from plotly.offline import get_plotlyjs
-
-    from corrcore.drawing.panels import shown_panels
-
     figures = [
         f"<figure><figcaption>{escape(panel.title)}</figcaption>"
         + panel.draw(result, result.truth).to_html(

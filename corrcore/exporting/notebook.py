@@ -1,10 +1,13 @@
-"""Results and live runs in Jupyter."""
+"""Results and live runs in Jupyter. This module is the `Display` that results are given."""
 
 import time
 from contextlib import suppress
 from typing import Any
 
+from plotly.graph_objects import Figure
+
 from corrcore.drawing.panels import MAIN_TAB, Panel, panel_named, shown_panels
+from corrcore.exporting.html_report import summary_html
 from corrcore.running.api import iterate
 from corrcore.running.results import Result, Snapshot
 from corrcore.running.steps import Problem
@@ -13,11 +16,15 @@ FIGURES_SHOWN = 3
 REFRESH_SECONDS = 0.3
 
 
+def figure(run: Snapshot[Any, Any], name: str, truth: Any, /, **choices: Any) -> Figure:
+    return panel_named(run.problem.family_name, name).draw(run, truth, **choices)
+
+
 def show(result: Result[Any, Any]) -> None:
     """Display the summary and the main figures. A result at the end of a cell does this by itself."""
     from IPython.display import HTML, display
 
-    display(HTML(result._repr_html_()))
+    display(HTML(summary_html(result)))
     for panel in _main_panels(result, result.truth)[:FIGURES_SHOWN]:
         display(_bundle(panel, result, result.truth), raw=True)
 

@@ -15,7 +15,7 @@ from corrcore.running.family import Case, family_named
 from corrcore.running.results import Change, Result, Status
 
 FORMAT = "corrcore-run"
-VERSION = 1
+VERSION = 2
 SUFFIX = ".corrcore"
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 import pandas as pd
 
+from corrcore.running import display
 from corrcore.running.steps import Problem, Step
 
 if TYPE_CHECKING:
@@ -67,9 +68,7 @@ class Snapshot(Generic[P, S]):
 
     def figure(self, name: str, truth: Any = None, **choices: Any) -> "Figure":
         """One of the app's figures, by name."""
-        from corrcore.drawing.panels import panel_named
-
-        return panel_named(self.problem.family_name, name).draw(self, truth, **choices)
+        return display.provided().figure(self, name, truth, **choices)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -97,14 +96,10 @@ class Result(Snapshot[P, S]):
         return super().figure(name, self.truth if truth is None else truth, **choices)
 
     def _repr_html_(self) -> str:
-        from corrcore.exporting.html_report import summary_html
-
-        return summary_html(self)
+        return display.provided().summary_html(self)
 
     def _ipython_display_(self) -> None:
-        from corrcore.exporting.notebook import show
-
-        show(self)
+        display.provided().show(self)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self.method}, {self.status} after {self.step.iteration} steps>"

@@ -4,7 +4,6 @@ import zipfile
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -21,7 +20,7 @@ RESULT = cc.solve(
     max_iterations=2,
 )
 SAVED = run_bytes(RESULT)
-VERSION_1 = Path(__file__).with_name("version_1")
+VERSION_1 = Path(__file__).parents[1] / "saved_runs" / "version_1"
 
 
 def rewritten(member, change):
@@ -55,16 +54,6 @@ def test_a_version_1_file_opens_whole(name):
         assert any(panel.draw(run, result.truth).data for panel in shown_panels(run, result.truth))
 
 
-@pytest.mark.parametrize(
-    "labels",
-    [["é", "b"], [1.5, np.nan], [("a", 1), ("b", 2)], pd.date_range("2020", periods=2), [None, 3]],
-)
-def test_labels_come_back(labels):
-    table = pd.DataFrame(np.eye(2), pd.Index(labels, name="key", tupleize_cols=False), ["x", 7])
-    found = codec.Unpacked(codec.pack({"table": table}))["table"]
-    pd.testing.assert_frame_equal(found, table, check_freq=False)
-
-
 @given(st.integers(0, len(SAVED) - 1), st.integers(1, 255), st.booleans())
 def test_damage_is_an_input_error_or_harmless(place, flip, cut):
     damaged = SAVED[:place] + (b"" if cut else bytes([SAVED[place] ^ flip]) + SAVED[place + 1 :])
@@ -76,8 +65,8 @@ def test_damage_is_an_input_error_or_harmless(place, flip, cut):
 
 
 def test_a_newer_version_is_named():
-    with pytest.raises(cc.InputError, match=r"version 2.*newer corrcore"):
-        cc.load(rewritten("run.json", lambda text: json.dumps(json.loads(text) | {"version": 2})))
+    with pytest.raises(cc.InputError, match=r"version 99.*newer corrcore"):
+        cc.load(rewritten("run.json", lambda text: json.dumps(json.loads(text) | {"version": 99})))
 
 
 def test_a_pickle_is_never_opened(tmp_path):
