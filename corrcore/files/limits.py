@@ -19,7 +19,7 @@ PARSER_BYTES = 1500 * MEGABYTE  # for a parser that runs in a process of its own
 PARSER_SECONDS = 120
 
 VISITOR_FILES = 60
-VISITOR_BYTES = 600 * MEGABYTE  # one visitor's files and their contents, over all pages
+VISITOR_BYTES = 600 * MEGABYTE  # one visitor's files, their contents and their problems, over all pages
 
 SPRAWLING = f"it spans more than the limit of {CELLS:,} cells. Look for a stray cell far from the table."
 

@@ -1,6 +1,6 @@
 """Making a large image smaller, without blurring a shuffled image's tiles into each other."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -10,28 +10,51 @@ from corrcore.arrays import Array
 
 class ScaledImage(NamedTuple):
     image: Array
-    tile: int | None  # the tile's new side
+    tile: Any  # the tile's new size, in the form in which it was given
     notice: str | None  # None where the image was small enough already
 
 
-def scale_down(image: Array, longest_side: int, *, tile: int | None = None) -> ScaledImage:
+def scale_down(image: Array, longest_side: int, *, tile: Any = None) -> ScaledImage:
     """Average the observed pixels so that no side exceeds `longest_side`.
 
-    With `tile`, every tile shrinks by itself to the same whole number of pixels (at least 2, even if the
-    image then stays larger than asked), so the grid stays sharp and keeps its rows and columns. A new
-    pixel is missing only where all that it covers is missing.
+    Parameters
+    ----------
+    image : ndarray
+        H×W or H×W×3. A new pixel is missing only where all that it covers is missing.
+    longest_side : int
+        In pixels.
+    tile : int or (int, int), optional
+        A shuffled image's tile: its side, or its height and width. Every tile then shrinks by itself to the
+        same whole number of pixels (at least 2, even if the image then stays larger than asked), so the
+        grid stays sharp and keeps its rows and columns.
+
+    Returns
+    -------
+    ScaledImage
+        The new `image` and `tile`, and a `notice` for the user if anything changed.
+
+    Examples
+    --------
+    >>> smaller = scale_down(np.zeros((120, 200)), 100, tile=(30, 40))
+    >>> smaller.image.shape, smaller.tile
+    ((60, 100), (15, 20))
     """
     height, width = image.shape[:2]
     ratio = longest_side / max(height, width)
-    new_tile = None if tile is None else min(tile, max(2, int(tile * ratio)))
-    if ratio >= 1 or (tile is not None and new_tile == tile):
+    old = [None, None] if tile is None else np.broadcast_to(tile, 2).tolist()
+    new = [side and min(side, max(2, int(side * ratio))) for side in old]
+    if ratio >= 1 or (tile is not None and new == old):
         return ScaledImage(image, tile, None)
-    down, across = (_cover(_edges(side, ratio, tile, new_tile), image.dtype) for side in (height, width))
+    down, across = (
+        _cover(_edges(side, ratio, *tiles), image.dtype)
+        for side, *tiles in zip((height, width), old, new, strict=True)
+    )
     planes = [_average(plane, down, across) for plane in np.moveaxis(np.atleast_3d(image), 2, 0)]
     smaller = np.dstack(planes) if image.ndim == 3 else planes[0]
     notice = f"The image was scaled down from {width}×{height} to {smaller.shape[1]}×{len(smaller)} pixels"
-    tiles = "" if tile is None else f", tile by tile: each is now {new_tile} pixels wide instead of {tile}"
-    return ScaledImage(smaller, new_tile, f"{notice}{tiles}.")
+    if tile is not None:
+        notice += f", tile by tile: each is now {new[1]} pixels wide instead of {old[1]}"
+    return ScaledImage(smaller, tuple(new) if np.ndim(tile) else new[0], f"{notice}.")
 
 
 def _edges(side: int, ratio: float, tile: int | None, new_tile: int | None) -> Array:

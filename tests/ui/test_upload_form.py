@@ -1,5 +1,8 @@
+import io
+
 import numpy as np
 import pytest
+from PIL import Image
 from streamlit.testing.v1 import AppTest
 
 from corrcore.files import limits
@@ -9,6 +12,7 @@ GOOD = ("good.csv", b"name,x,y\nAnn,1,2\nBob,3,\n", "text/csv")
 
 
 def page():
+    import numpy as np
     import streamlit as st
 
     from corrcore.errors import InputError
@@ -22,7 +26,12 @@ def page():
         with st.sidebar:
             try:
                 state["got"] = getattr(form, state.get("ask", "tables"))("Files", "files")
-                state["case"] = form.case(lambda *parts: Case(parts), state["got"], form.wants_shuffle())
+                if "roles" in state and state["got"]:
+                    state["assigned"] = form.assign_columns(state["got"], state["roles"], optional=["Score"])
+                size = state.get("size", 0) * bool(state["got"])
+                state["case"] = form.case(
+                    lambda *parts: Case((parts, np.ones(parts[-1]))), state["got"], form.wants_shuffle(), size
+                )
             except InputError as error:
                 state["problem"] = str(error)
 
@@ -149,6 +158,50 @@ def test_a_visitor_can_hold_only_so_much(monkeypatch):
 
     monkeypatch.setattr(limits, "VISITOR_BYTES", 1000)
     assert "over all pages" in visit(("a.csv", b"1,5\n" * 200, "text/csv")).session_state["problem"]
+
+
+def test_the_problems_made_of_the_files_count_as_well(monkeypatch):
+    monkeypatch.setattr(limits, "VISITOR_BYTES", 3 * limits.MEGABYTE)
+    app = visit()
+    app.session_state["size"] = 2 * limits.MEGABYTE // 8
+    assert give(app, GOOD).session_state["problem"] is None
+    app.session_state["family"] = "regression"
+    assert (
+        give(app.run(), GOOD)
+        .session_state["problem"]
+        .startswith("The problem made of these files takes 2 MB")
+    )
+    widget(app.button, "Remove all my other files").click().run()
+    assert app.session_state["problem"] is None
+
+
+def test_unknown_columns_are_listed_until_the_user_assigns_them():
+    app = visit(ask="records")
+    app.session_state["roles"] = {"Person": "who", "Item": None, "Score": None}
+    give(app, ("a.csv", b"who,was,n\nAnn,Tea,1\nBob,Jam,2\n", "text/csv"))
+    assert "“Item”. The columns are “who”, “was”, “n”" in app.session_state["problem"]
+    assert (
+        "both Person and Item"
+        in widget(app.selectbox, "Item").set_value("who").run().session_state["problem"]
+    )
+    widget(app.selectbox, "Item").set_value("was").run()
+    assert app.session_state["assigned"] == {"Person": "who", "Item": "was"}
+
+
+def test_a_column_can_be_read_as_text():
+    app = visit(("a.csv", b"id,town,class\nA,Ulm,1\nB,Rom,2\n", "text/csv"), ask="mixed_tables")
+    assert contents(app) == [[["Ulm", 1], ["Rom", 2]]]
+    widget(app.multiselect, "Read as text").set_value(["class"]).run()
+    assert contents(app) == [[["Ulm", "1"], ["Rom", "2"]]]
+
+
+def test_a_photo_that_was_turned_upright_gets_no_warning_sign():
+    exif, file = Image.Exif(), io.BytesIO()
+    exif[0x0112] = 6
+    Image.new("L", (40, 20)).save(file, "JPEG", exif=exif)
+    captions = [each.value for each in visit(("a.jpg", file.getvalue(), "x/y"), ask="image").caption]
+    assert any("turned upright" in text for text in captions)
+    assert not any("warning" in text for text in captions)
 
 
 def test_names_are_never_markdown():

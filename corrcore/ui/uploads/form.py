@@ -2,14 +2,11 @@
 
 import zlib
 from collections.abc import Callable, Collection, Hashable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 import streamlit as st
 from scipy.sparse import csr_array
-from streamlit.delta_generator import DeltaGenerator
-from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from corrcore.arrays import Array
 from corrcore.errors import InputError
@@ -18,9 +15,14 @@ from corrcore.files.images import image_reading
 from corrcore.files.reading import Reading
 from corrcore.files.tables import mixed_reading, records_reading, sparse_reading, table_reading
 from corrcore.running.family import Case
+from corrcore.ui.internals import release_upload
+from corrcore.ui.state.visitors import state_of
 from corrcore.ui.text import code_span, literal
 from corrcore.ui.uploads.preview import column_title, show_preview, summary
-from corrcore.ui.uploads.store import HeldFile, Slot, upload_store
+from corrcore.ui.uploads.store import HeldFile, Slot, UploadStore
+
+if TYPE_CHECKING:
+    from streamlit.delta_generator import DeltaGenerator
 
 _SIDEBAR_NOTICE = 110  # characters; the preview has the whole of it
 
@@ -34,10 +36,10 @@ class UploadForm:
     unchanged. A file that cannot be read raises InputError, after its preview has been drawn.
     """
 
-    def __init__(self, family_name: str, preview: DeltaGenerator) -> None:
+    def __init__(self, family_name: str, preview: "DeltaGenerator") -> None:
         self.family_name = family_name
         self.preview = preview
-        self._store = upload_store()
+        self._store = state_of(UploadStore)
 
     def key(self, name: str) -> str:
         """A widget key that no other page uses."""
@@ -133,11 +135,13 @@ class UploadForm:
         Readings, arrays and DataFrames count by identity, plain values by equality, and lists, tuples and
         dicts item by item. Pass everything that `build` depends on as an argument.
         """
-        call = (getattr(build, "__code__", build), arguments)
-        kept = self._store.cases.get(self.family_name)
-        if kept is None or not _same(kept[0], call):
-            kept = self._store.cases[self.family_name] = (call, build(*arguments))
-        return kept[1]
+        try:
+            return self._store.case(self.family_name, build, arguments)
+        except InputError:
+            if self.family_name in self._store.cases:  # it was built, but there is no room
+                own = [slot for slot in self._store.slots.values() if slot.family_name == self.family_name]
+                self._offer_room(self.key("clear"), own)
+            raise
 
     def _ask(
         self,
@@ -154,22 +158,24 @@ class UploadForm:
         self._uploader(label, key, help, slot, several)
         for file in slot.files:
             with st.spinner("Reading the file"):
-                self._store.read(file, reader, options)
-            self._list(file, key, slot, file.diagnostics.notices if image else file.diagnostics.doubts)
+                self._store.read(slot, file, reader, options)
+            self._list(file, key, slot)
             with self.preview:
-                show_preview(file, key, image=image)
+                show_preview(file, key, image=image, with_text=reader in (mixed_reading, records_reading))
         if not image:
             self._paste_box(key, slot, several)
         if slot.refusal:
             st.warning(literal(slot.refusal))
-        crowded = slot.refusal or any(file.wants_room for file in slot.files)
-        if crowded and len(self._store.files()) > len(slot.files):
-            remove = self._store.remove_all_but
-            st.button("Remove all my other files", key=f"{key}.clear", on_click=remove, args=(slot,))
+        if slot.refusal or any(file.wants_room for file in slot.files):
+            self._offer_room(f"{key}.clear", [slot])
         for file in slot.files:
             if file.error:
                 raise InputError(file.error)
         return [file.reading for file in slot.files if file.reading is not None]
+
+    def _offer_room(self, key: str, kept: list[Slot]) -> None:
+        if len(self._store.files()) > sum(len(slot.files) for slot in kept):
+            st.button("Remove all my other files", key=key, on_click=self._store.remove_all_but, args=(kept,))
 
     def _uploader(self, label: str, key: str, help: str | None, slot: Slot, several: bool) -> None:
         """The widget forgets its files when it leaves the screen, so it hands them over and starts afresh."""
@@ -179,7 +185,8 @@ class UploadForm:
             chosen = st.session_state[widget] or []
             files = chosen if isinstance(chosen, list) else [chosen]
             self._store.receive(slot, [(file.name, file.getvalue()) for file in files], several=several)
-            _release([file.file_id for file in files])
+            for file in files:
+                release_upload(file.file_id)
 
         st.file_uploader(label, accept_multiple_files=several, key=widget, help=help, on_change=take)
 
@@ -195,7 +202,7 @@ class UploadForm:
             st.text_area("Cells copied from a spreadsheet", key=widget)
             st.form_submit_button("Use these cells", key=f"{widget}.use", on_click=take)
 
-    def _list(self, file: HeldFile, key: str, slot: Slot, notices: list[str]) -> None:
+    def _list(self, file: HeldFile, key: str, slot: Slot) -> None:
         with st.container(horizontal=True, vertical_alignment="center", gap="small", wrap=False):
             st.caption(f"{code_span(file.name)}  \n{summary(file)}", width="stretch")
             st.button(
@@ -205,28 +212,10 @@ class UploadForm:
                 args=(slot, file),
                 type="tertiary",
             )
-        for notice in notices if file.reading else ():
+        for notice in file.diagnostics.doubts if file.reading else ():
             short = notice if len(notice) <= _SIDEBAR_NOTICE else f"{notice[:_SIDEBAR_NOTICE]}…"
             st.caption(f":orange[:material/warning:] {literal(short)}")
 
 
-def _release(file_ids: list[str]) -> None:
-    """Streamlit would keep its own reference to each upload until the visitor leaves."""
-    context = get_script_run_ctx()
-    if context and isinstance(context.uploaded_file_mgr, MemoryUploadedFileManager):
-        for file_id in file_ids:
-            context.uploaded_file_mgr.remove_file(context.session_id, file_id)
-
-
 def _only(readings: list[Reading[Any]]) -> Reading[Any] | None:
     return readings[0] if readings else None
-
-
-def _same(old: Any, new: Any) -> bool:
-    if old is new:
-        return True
-    if isinstance(old, dict) and isinstance(new, dict):
-        return _same(list(old.items()), list(new.items()))
-    if isinstance(old, list | tuple) and isinstance(new, list | tuple):
-        return len(old) == len(new) and all(map(_same, old, new))
-    return not any(getattr(value, "ndim", 0) for value in (old, new)) and bool(old == new)

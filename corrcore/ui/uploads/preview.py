@@ -12,13 +12,14 @@ from corrcore.files.images import png_bytes, scale_down
 from corrcore.files.reading import Diagnostics
 from corrcore.files.text.decoding import ENCODINGS
 from corrcore.files.text.separators import SEPARATORS
+from corrcore.phrases import counted
 from corrcore.ui.text import code_span, literal
 from corrcore.ui.uploads.store import HeldFile
 
 _MARKS = {".": "point (1.5)", ",": "comma (1,5)"}
 _SHOWN_ROWS, _SHOWN_COLUMNS, _OFFERED_COLUMNS, _THUMBNAIL = 5, 30, 500, 160
 # Overrides that name columns, and so lose their meaning when the file is cut into columns afresh.
-_COLUMN_CHOICES = ("labels", "keep", "drop")
+_COLUMN_CHOICES = ("labels", "keep", "text", "drop")
 
 
 def summary(file: HeldFile) -> str:
@@ -32,10 +33,13 @@ def summary(file: HeldFile) -> str:
         return f"{columns:,}×{rows:,} pixels, {'colour' if content.ndim == 3 else 'grey'}{missing}"
     if sparse.issparse(content):
         return f"{rows:,}×{columns:,}, {content.nnz:,} non-zero{missing}"
-    return f"{rows:,} row{'s' * (rows != 1)} × {columns:,} column{'s' * (columns != 1)}{missing}"
+    worded = sum(dtype.kind not in "fi" for dtype in content.dtypes)
+    text = "" if not worded else " of text" if worded == columns else f" ({worded:,} of text)"
+    return f"{counted(rows, 'row')} × {counted(columns, 'column')}{text}{missing}"
 
 
-def show_preview(file: HeldFile, key: str, *, image: bool) -> None:
+def show_preview(file: HeldFile, key: str, *, image: bool, with_text: bool) -> None:
+    """`with_text` says that the file's reader keeps columns of text."""
     diagnostics = file.diagnostics
     name, facts = code_span(file.name), _detected(diagnostics)
     opening = f"How {name} was read: {summary(file)}" if file.reading else f"{name} could not be read"
@@ -48,7 +52,7 @@ def show_preview(file: HeldFile, key: str, *, image: bool) -> None:
             _show_content(file.reading.content)
         elif diagnostics.first_lines:
             st.code(diagnostics.first_lines, language=None, line_numbers=True)
-        _Controls(file, key).draw(image=image)
+        _Controls(file, key, with_text=with_text).draw(image=image)
 
 
 def _detected(diagnostics: Diagnostics) -> list[str]:
@@ -87,8 +91,8 @@ def _show_content(content: Any) -> None:
 class _Controls:
     """Each control shows what is in force. Changing it stores an override, and the file is read again."""
 
-    def __init__(self, file: HeldFile, key: str) -> None:
-        self.file, self.diagnostics = file, file.diagnostics
+    def __init__(self, file: HeldFile, key: str, *, with_text: bool) -> None:
+        self.file, self.diagnostics, self.with_text = file, file.diagnostics, with_text
         self.key = f"{key}.{file.number}.{file.attempts}"
 
     def draw(self, *, image: bool) -> None:
@@ -132,7 +136,12 @@ class _Controls:
         ]
         kept = overrides.get("keep", ())
         if offered := list(dict.fromkeys([*kept, *doubtful])):
-            st.multiselect("Use as data", offered, kept, column_title, **self._wired("keep", tuple))
+            label = "Read as numbers" if self.with_text else "Use as data"
+            st.multiselect(label, offered, kept, column_title, **self._wired("keep", tuple))
+        if self.with_text:
+            st.multiselect(
+                "Read as text", columns, overrides.get("text"), column_title, **self._wired("text", tuple)
+            )
         st.multiselect(
             "Leave out", columns, overrides.get("drop"), column_title, **self._wired("drop", tuple)
         )
