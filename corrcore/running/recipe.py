@@ -69,7 +69,7 @@ def spell(value: Any) -> str:
     return str(value).lower() if isinstance(value, bool) else str(value)
 
 
-def _read(option: Option, text: str) -> Any:
+def read_value(option: Option, text: str) -> Any:
     if option.kind is str and text in option.choices:
         return text
     try:
@@ -81,7 +81,7 @@ def _read(option: Option, text: str) -> Any:
 
 def read_values(options: type[Options], query: Mapping[str, str]) -> dict[str, Any]:
     given = {
-        name: _read(option, query[name])
+        name: read_value(option, query[name])
         for name, option in options.declared().items()
         if name in query and not option.python_only
     }
@@ -93,7 +93,7 @@ def _read_change(options: type[Options], text: str) -> Change:
     option = options.declared().get(parts[1]) if len(parts) == 3 else None
     if option is None or not option.live or not parts[0].isdecimal() or len(parts[0]) > 10:
         raise InputError(f"{text!r} is not a mid-run change of the form step:option:value.")
-    return Change(int(parts[0]), option.name, _read(option, parts[2]))
+    return Change(int(parts[0]), option.name, read_value(option, parts[2]))
 
 
 def _read_pin(text: str) -> Pin:

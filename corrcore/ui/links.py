@@ -4,14 +4,16 @@ import streamlit as st
 
 
 def arrival_link() -> dict[str, str]:
-    """The parameters that the visitor arrived with, until a page has written its own.
+    """The parameters that the visitor arrived with, once, and only before a page has written its own.
 
     Later ones are the app's own. They follow the visitor to other pages, where they mean nothing.
     """
-    return {} if "link_written" in st.session_state else st.query_params.to_dict()
+    query = {} if "arrived" in st.session_state else st.query_params.to_dict()
+    st.session_state["arrived"] = True
+    return query
 
 
 def write_link(query: dict[str, str]) -> None:
-    st.session_state["link_written"] = True
+    st.session_state["arrived"] = True
     if query != st.query_params.to_dict():
         st.query_params.from_dict(query)

@@ -1,18 +1,27 @@
 """Widgets that show a value kept elsewhere, and the widget that each kind of option gets."""
 
+import inspect
 import math
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
+from corrcore.errors import InputError
 from corrcore.running.family import Download
 from corrcore.running.options import Option
-from corrcore.running.wording import shown_value
+from corrcore.running.recipe import AUTOMATIC, read_value
+from corrcore.ui.text import literal
 
 MOST_SLIDER_STOPS = 1000
-_AUTOMATIC = "automatic"  # a slider cannot hold None
+
+
+@dataclass
+class _Shown:
+    value: Any
+    edition: int = 0
 
 
 def bound(
@@ -20,12 +29,28 @@ def bound(
 ) -> None:
     """Draw a widget that shows `value` and hands the user's changes to `store`.
 
-    Streamlit forgets a widget that is not on the page, and presets and links set many at once,
-    so the value lives outside the widget.
+    Streamlit forgets a widget that is not on the page, and presets and links set many at once, so the
+    value lives outside the widget. It must not be pushed in through the session state: a browser that
+    misses that one message, or has not had it yet, reports the default or the old value, and Streamlit
+    takes that for the user's choice. So the value is the default, and when the program changes it the
+    widget makes way for a new one, which the browser's late reports do not reach.
     """
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
-    widget(label, key=key, on_change=lambda: store(st.session_state[key]), **details)
+    shown = st.session_state.setdefault("bound", {}).setdefault(key, _Shown(value))
+    if shown.value != value:
+        shown.value, shown.edition = value, shown.edition + 1
+    own_key = f"{key}.{shown.edition}" if shown.edition else key
+
+    def changed() -> None:
+        shown.value = st.session_state[own_key]
+        store(shown.value)
+
+    parameters = inspect.signature(widget).parameters
+    if "index" in parameters:
+        choices = list(details["options"])
+        details["index"] = choices.index(value) if value in choices else None
+    else:
+        details["default" if "default" in parameters else "value"] = value
+    widget(label, key=own_key, on_change=changed, **details)
 
 
 def option_widget(
@@ -34,27 +59,40 @@ def option_widget(
     draw = partial(bound, label=option.label, key=key, value=value, store=store, disabled=disabled)
     low, high = (option.kind(end) if math.isfinite(end) else None for end in (option.low, option.high))
     automatic = option.nullable
+    spelt = {  # these widgets cannot hold None
+        "value": AUTOMATIC if value is None else value,
+        "store": lambda choice: store(None if automatic and choice == AUTOMATIC else choice),
+    }
     if option.kind is bool:
         draw(st.toggle)
     elif option.kind is str:
-        draw(st.selectbox, options=[None] * automatic + list(option.choices), format_func=shown_value)
+        draw(st.selectbox, **spelt, options=[AUTOMATIC] * automatic + list(option.choices))
+    elif (low is None or high is None or _is_typed(option)) and automatic:
+        # A number input can be emptied only if it starts empty.
+        empty = "none" if option.name == "time_limit" else AUTOMATIC
+        text = "" if value is None else f"{value:.10g}"
+        draw(st.text_input, value=text, store=partial(_store_typed, option, store), placeholder=empty)
     elif low is None or high is None or _is_typed(option):
-        empty = "none" if option.name == "time_limit" else _AUTOMATIC
-        number = partial(st.number_input, value=None, placeholder=empty) if automatic else st.number_input
-        draw(number, min_value=low, max_value=high, format="%g" if option.kind is float else "%d")
+        draw(st.number_input, min_value=low, max_value=high, format="%g" if option.kind is float else "%d")
     elif option.log or automatic or low == high:
         stops = sorted(
             {*round_values(option), *(extra for extra in (option.default, value) if extra is not None)}
         )
         draw(
             st.select_slider,
-            value=_AUTOMATIC if value is None else value,
-            store=lambda stop: store(None if stop == _AUTOMATIC else stop),
-            options=[_AUTOMATIC] * automatic + stops,
-            format_func=lambda stop: stop if stop == _AUTOMATIC else f"{stop:,.10g}",
+            **spelt,
+            options=[AUTOMATIC] * automatic + stops,
+            format_func=lambda stop: stop if stop == AUTOMATIC else f"{stop:,.10g}",
         )
     else:
         draw(st.slider, min_value=low, max_value=high, step=_slider_step(option), format="%g")
+
+
+def _store_typed(option: Option, store: Callable[[Any], None], text: str) -> None:
+    try:
+        store(read_value(option, text.strip() or AUTOMATIC))
+    except InputError as error:
+        st.toast(literal(str(error)), icon=":material/error:")
 
 
 def option_widgets(
@@ -100,8 +138,14 @@ def _slider_step(option: Option) -> Any:
     return step
 
 
-def download_button(item: Download) -> None:
+def download_button(item: Download, primary: bool = False) -> None:
     """The content is made when the button is pressed."""
     st.download_button(
-        item.label, item.content, item.file_name, item.mime, on_click="ignore", icon=":material/download:"
+        item.label,
+        item.content,
+        item.file_name,
+        item.mime,
+        on_click="ignore",
+        icon=":material/download:",
+        type="primary" if primary else "secondary",
     )

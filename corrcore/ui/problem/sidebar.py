@@ -27,7 +27,7 @@ def choose_preset(space: Workspace) -> None:
             space.load(Recipe.of_preset(space.family, presets[name]))
 
     bound(
-        partial(st.selectbox, index=None),
+        st.selectbox,
         "Preset",
         f"{space.family.name}.preset",
         current.name if current else None,
