@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from corrcore.arrays import Array, checked_array, labels_of
-from corrcore.blocks.examples import MOST_CELLS
+from corrcore.arrays import Array, checked_array
+from corrcore.blocks.tables import MOST_CELLS, label_text, rows_by_label
 from corrcore.errors import InputError
 
 
@@ -75,11 +75,11 @@ def pairs_from_records(records: pd.DataFrame, tables: Sequence[pd.DataFrame]) ->
         raise InputError(
             f"The known pairs need a column for each of the {len(tables)} blocks, not {records.shape[1]}."
         )
-    lookups = [_positions_by_label(table) for table in tables[: records.shape[1]]]
+    lookups = [rows_by_label(table) for table in tables[: records.shape[1]]]
     cells = records.to_numpy(dtype=object)
     # A file of names with no header looks just like one with a header.
     if records.columns.dtype.kind == "O" and all(
-        map(dict.__contains__, lookups, map(_text, records.columns))
+        map(dict.__contains__, lookups, map(label_text, records.columns))
     ):
         cells = np.vstack([records.columns.to_numpy(dtype=object), cells])
     rows = [_positions(cells[:, place], lookup, place) for place, lookup in enumerate(lookups)]
@@ -89,18 +89,10 @@ def pairs_from_records(records: pd.DataFrame, tables: Sequence[pd.DataFrame]) ->
     return triples[~np.isnan(triples).any(axis=1)]
 
 
-def _positions_by_label(table: pd.DataFrame) -> dict[str, int]:
-    labels = labels_of(table)[0]
-    if labels is None:
-        return {}
-    repeated = labels.duplicated(keep=False)
-    return {_text(label): row for row, label in enumerate(labels) if not repeated[row]}
-
-
 def _positions(cells: Array, lookup: dict[str, int], place: int) -> Array:
     """Labels where any cell is one, so that a mistyped id is never taken for a row number."""
     present = ~pd.isna(cells)
-    names = [_text(cell) for cell in cells[present]]
+    names = [label_text(cell) for cell in cells[present]]
     by_label = any(name in lookup for name in names)
     for name in names:
         if name not in lookup and (by_label or not name.isdecimal()):
@@ -110,7 +102,3 @@ def _positions(cells: Array, lookup: dict[str, int], place: int) -> Array:
     positions = np.full(len(cells), np.nan)
     positions[present] = [lookup[name] if by_label else int(name) for name in names]
     return positions
-
-
-def _text(label: object) -> str:
-    return str(int(label) if isinstance(label, float) and label.is_integer() else label).strip()

@@ -8,12 +8,11 @@ import pandas as pd
 
 from corrcore.blocks.examples.shuffling import partial_shuffle, shuffle_tables, thinned
 from corrcore.blocks.problem import BlocksTruth, ShuffledBlocks
+from corrcore.blocks.tables import MOST_CELLS
 from corrcore.errors import InputError
 from corrcore.locations import DATA
 from corrcore.running.family import Case, Example
 from corrcore.running.options import Options, option, random_seed
-
-MOST_CELLS = 20_000_000
 
 
 def low_rank_blocks(
