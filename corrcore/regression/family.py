@@ -1,6 +1,6 @@
 """Everything that the driver and the app need to know about regression."""
 
-from corrcore.regression import examples, metrics, report
+from corrcore.regression import examples, inspection, metrics, report
 from corrcore.regression.methods import (
     alternating,
     auto,
@@ -10,6 +10,8 @@ from corrcore.regression.methods import (
     robot,
     robot_robust,
     robust,
+    sinkhorn_gw,
+    sliced_gw,
     stochastic_em,
 )
 from corrcore.regression.problem import RegressionResult, RegressionStep, RegressionTruth, ShuffledRegression
@@ -30,15 +32,19 @@ FAMILY = Family(
         stochastic_em.METHOD,
         ransac.METHOD,
         robust.METHOD,
+        sinkhorn_gw.METHOD,
+        sliced_gw.METHOD,
         least_squares.METHOD,
     ),
     examples=examples.EXAMPLES,
     presets=examples.PRESETS,
     metrics=metrics.METRICS,
     score=metrics.score,
+    check_truth=metrics.check_truth,
     hold_out=metrics.hold_out,
     outcome=report.outcome,
     downloads=report.downloads,
     tables=report.tables,
+    inspect=inspection.inspect,
     oracle=least_squares.oracle,
 )

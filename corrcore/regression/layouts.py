@@ -6,6 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from corrcore.errors import InputError
+from corrcore.files.headings import find_columns
 from corrcore.regression.problem import ShuffledRegression
 
 
@@ -21,6 +22,12 @@ class Roles(NamedTuple):
 def measurements(table: pd.DataFrame, not_data: Sequence[Hashable]) -> list[Hashable]:
     """The columns to use unless the user says otherwise: numbers that are not ids or dates."""
     return [name for name in table.select_dtypes(["number", "bool"]) if name not in not_data]
+
+
+def likely_targets(names: list[Hashable]) -> list[Hashable]:
+    """The column whose name says so, or else the last."""
+    usual = {"target": ("target", "y", "response", "outcome", "label")}
+    return list(find_columns(names, usual).values()) or names[-1:]
 
 
 def labelled(table: pd.DataFrame, not_data: Sequence[Hashable]) -> pd.DataFrame:

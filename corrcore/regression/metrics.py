@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from corrcore.arrays import Array
+from corrcore.arrays import Array, checked_array
 from corrcore.errors import InputError
+from corrcore.regression import tables
 from corrcore.regression.core import linear
 from corrcore.regression.core.design import Design
 from corrcore.regression.core.matching import best_partners
@@ -16,7 +17,6 @@ from corrcore.regression.problem import (
     RegressionStep,
     RegressionTruth,
     ShuffledRegression,
-    filled,
 )
 from corrcore.running.family import HeldOut, Metric
 
@@ -29,27 +29,71 @@ HELD_OUT_SHARE = 0.2
 WORST_MISS = 0.1  # of the targets' variance: a held-out row that misses by more counts as misplaced
 
 
+def check_truth(problem: ShuffledRegression, truth: RegressionTruth) -> None:
+    matches, rows = np.asarray(truth.matches), len(problem.features)
+    if matches.shape != (len(problem.targets),) or matches.dtype.kind not in "iu":
+        raise InputError(
+            f"The true matching needs a row number for each of {len(problem.targets):,} targets."
+        )
+    if matches.min() < -1 or not 0 <= matches.max() < rows:
+        raise InputError(
+            f"The true matching must hold rows of features, from 0 to {rows - 1:,}, or -1 for none."
+        )
+    coef, shape = true_coefficients(problem, truth), np.shape(problem.function.start)
+    if coef is not None and coef.shape != shape:
+        raise InputError(f"The true coefficients must have the shape {shape}, not {coef.shape}.")
+    if (truth.test_inputs is None) != (truth.test_targets is None):
+        raise InputError("The truth needs both test_inputs and test_targets, or neither.")
+    if truth.test_inputs is not None:
+        inputs, targets = _test_pairs(problem, truth)
+        if (*inputs.shape, *targets.shape) != (
+            len(targets),
+            len(problem.input_names),
+            len(inputs),
+            len(problem.target_names),
+        ):
+            raise InputError(
+                f"Each test pair needs {len(problem.input_names)} inputs and {len(problem.target_names)} "
+                f"targets, but their shapes are {inputs.shape} and {targets.shape}."
+            )
+
+
+def true_coefficients(problem: ShuffledRegression, truth: RegressionTruth) -> Array | None:
+    if truth.coef is None:
+        return None
+    what = "The true coefficients"
+    return checked_array(problem.in_coefficient_order(truth.coef, what), what, dimensions=(1, 2))
+
+
+def _test_pairs(problem: ShuffledRegression, truth: RegressionTruth) -> tuple[Array, Array]:
+    targets = truth.test_targets
+    if np.ndim(targets) == 2:  # type: ignore[arg-type]
+        targets = tables.by_name(targets, problem.target_names, "test_targets")
+    inputs = problem.in_input_order(truth.test_inputs, "test_inputs")
+    return tables.columns(inputs, "test_inputs"), tables.columns(targets, "test_targets")
+
+
 def score(problem: ShuffledRegression, step: RegressionStep, truth: RegressionTruth) -> dict[str, float]:
     """The test error is the ROBOT paper's: Σ(ŷ − y)² / Σ(y − mean)² on pairs that line up."""
     design = Design(problem)
-    if truth.test_inputs is None or truth.test_targets is None:
+    if truth.test_inputs is None:
         inputs, targets = design.pairs(truth.matches[design.observed])
     else:
-        inputs, targets = truth.test_inputs, truth.test_targets.reshape(len(truth.test_inputs), -1)
+        inputs, targets = _test_pairs(problem, truth)
     missed = np.sum((design.predict(design.read(step)[0], inputs) - targets) ** 2)
     scores = {
         "test_error": float(missed / (np.sum(linear.centred(targets) ** 2) or 1)),
         "right_matches": float(is_right(problem, step.matches, truth.matches)[design.observed].mean()),
     }
-    if truth.coef is None:
+    if (coef := true_coefficients(problem, truth)) is None:
         return scores
-    error = np.linalg.norm(step.coef - truth.coef) / (np.linalg.norm(truth.coef) or 1)
+    error = np.linalg.norm(step.coef - coef) / (np.linalg.norm(coef) or 1)
     return {"coefficient_error": float(error), **scores}
 
 
 def is_right(problem: ShuffledRegression, matches: Array, true_matches: Array) -> Array:
     """For each target, whether it has its true partner, or an identical row."""
-    features = filled(problem.features)
+    features = tables.filled(problem.features)
     identical = (features[matches] == features[true_matches]).all(axis=1)
     return np.where((matches < 0) | (true_matches < 0), matches == true_matches, identical)
 

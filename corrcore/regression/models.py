@@ -13,12 +13,29 @@ MODEL_NAMES = ("linear", "sines")
 
 @dataclass(frozen=True, eq=False)
 class RegressionModel:
-    """A differentiable model. `inputs` holds one pair in each row: its known columns, then its features.
+    """A differentiable model of your own, for `ShuffledRegression`.
 
-    `predict(inputs, coef)` gives a value, or a row of values, for each pair, and `start` is a first
-    guess at `coef`. `jacobian(inputs, coef)` gives the derivatives, with the axes of `coef` last;
-    without it they come from central differences. An `additive` model is a function of the known
-    columns plus one of the features, which spares trying every pair.
+    Parameters
+    ----------
+    predict : callable
+        `predict(inputs, coef)` gives a value, or a row of values, for each row of `inputs`. A row is one
+        pair: its known columns, then its features.
+    start : array
+        A first guess at `coef`.
+    jacobian : callable, optional
+        `jacobian(inputs, coef)` gives the derivatives, with the axes of `coef` last. Without it they come
+        from central differences.
+    additive : bool
+        Whether the model is a function of the known columns plus one of the features, which spares trying
+        every pair.
+
+    Examples
+    --------
+    >>> import corrcore as cc
+    >>> power = cc.RegressionModel(lambda inputs, coef: inputs[:, 0] ** coef[0], start=[1.0])
+    >>> problem = cc.ShuffledRegression([2, 3, 4, 5], [25, 4, 16, 9], model=power)
+    >>> cc.solve(problem, "alternating").coef.round(2).tolist()
+    [2.0]
     """
 
     predict: Callable[[Array, Array], Array]

@@ -8,19 +8,52 @@ import pandas as pd
 
 from corrcore.arrays import Array, checked_array, labels_of
 from corrcore.errors import InputError
+from corrcore.phrases import listed, quoted
+from corrcore.regression import tables
+from corrcore.regression.core import linear
 from corrcore.regression.models import MODEL_NAMES, RegressionModel, named_model
-from corrcore.running.results import Result, Snapshot
-from corrcore.running.steps import Problem, Step
+from corrcore.regression.tables import filled
+from corrcore.running.matching import MatchingResult, MatchingStep
+from corrcore.running.results import Snapshot
+from corrcore.running.steps import Problem
 
 MOST_COEFFICIENTS = 2_000
+NEEDS_INTERCEPT = (
+    "The targets seem to have a constant term, which this model lacks, so its fit and its matches are "
+    "likely to be wrong. Fit an intercept (intercept=True)."
+)
 
 
-class ShuffledRegression(Problem):
+class ShuffledRegression(Problem["RegressionResult"]):
     """Targets, and the rows of features that explain them, in unknown order.
 
-    `known` columns line up with `targets`. `groups[i]` is the gate of row `i` in both tables, and
-    matches stay inside a gate; `feature_groups` gives the features' gates where they lie otherwise.
-    `model` is "linear", "sines" (Σ sin(input · coefficient)) or a `RegressionModel`.
+    The methods look for the coefficients w and the matching π that minimise
+    Σ ‖targets[i] − f(known[i], features[π(i)]; w)‖².
+
+    Parameters
+    ----------
+    features : array or DataFrame
+        The rows in unknown order. There may be more or fewer of them than targets.
+    targets : array, Series or DataFrame
+        One column, or several.
+    known : array or DataFrame, optional
+        Columns that line up with `targets`: by label if both have the same row labels, else by position.
+    groups : sequence, optional
+        `groups[i]` is the gate of row `i` in both tables. Matches stay inside a gate.
+    intercept : bool
+        Whether to fit a constant term.
+    model : "linear", "sines" or RegressionModel
+        "sines" is Σ sin(input · coefficient).
+    feature_groups : sequence, optional
+        The features' gates, where they lie otherwise than the targets'.
+
+    Examples
+    --------
+    >>> import corrcore as cc
+    >>> problem = cc.ShuffledRegression([1.0, 2.0, 4.0, 8.0], [24.0, 3.0, 12.0, 6.0])
+    >>> result = cc.solve(problem)
+    >>> result.matches.tolist(), result.coef.round(2).tolist()
+    ([3, 0, 2, 1], [3.0])
     """
 
     family_name = "regression"
@@ -36,9 +69,11 @@ class ShuffledRegression(Problem):
         model: str | RegressionModel = "linear",
         feature_groups: Any = None,
     ) -> None:
-        self.features = _columns(features, "features")
+        self.features = tables.columns(features, "features")
         self.targets = checked_array(targets, "targets", dimensions=(1, 2))
-        self.known = None if known is None else _columns(known, "known")
+        self.feature_labels, self.target_labels = labels_of(features)[0], labels_of(targets)[0]
+        known = tables.lined_up(known, self.target_labels)
+        self.known = None if known is None else tables.columns(known, "known")
         if self.known is not None and len(self.known) != len(self.targets):
             raise InputError(
                 f"known has {len(self.known):,} rows and targets {len(self.targets):,}: they must line up."
@@ -46,14 +81,23 @@ class ShuffledRegression(Problem):
         if not isinstance(intercept, bool | np.bool_):
             raise InputError(f"intercept must be True or False, not {intercept!r}.")
         self.intercept, self.model = bool(intercept), model
-        self.feature_labels, self.target_labels = labels_of(features)[0], labels_of(targets)[0]
-        self.feature_names = _names(features, self.features, "feature")
-        self.target_names = _names(targets, self.targets, "target")
-        self.known_names = [] if self.known is None else _names(known, self.known, "known")
-        self.groups, self.feature_groups = self._checked_groups(groups, feature_groups)
-        self.target_gates, self.feature_gates = self._gate_numbers()
-        self.warnings = self._gaps()
+        self.feature_names = tables.names(features, self.features, "feature")
+        self.target_names = tables.names(targets, self.targets, "target")
+        self.known_names = [] if self.known is None else tables.names(known, self.known, "known")
+        self.groups, self.feature_groups = tables.gate_labels(
+            tables.lined_up(groups, self.target_labels),
+            tables.lined_up(feature_groups, self.feature_labels),
+            len(self.targets),
+            len(self.features),
+        )
+        self.target_gates, self.feature_gates = (
+            np.zeros(len(self.targets), int),
+            np.zeros(len(self.features), int),
+        )
+        if self.groups is not None:
+            self.target_gates, self.feature_gates = tables.gate_numbers(self.groups, self.feature_groups)
         self.function = self._checked_model()
+        self.warnings = self._doubts()
 
     def arguments(self) -> dict[str, Any]:
         targets = pd.DataFrame(self.targets, self.target_labels, self.target_names)
@@ -75,54 +119,55 @@ class ShuffledRegression(Problem):
             parts.append(f"{self.target_gates.max() + 1:,} gates")
         return ", ".join(parts)
 
-    def _checked_groups(self, groups: Any, feature_groups: Any) -> tuple[pd.Series | None, pd.Series | None]:
-        if groups is None:
-            if feature_groups is not None:
-                raise InputError("feature_groups needs groups too, for the gates of the targets.")
-            return None, None
-        of_targets = _gate_labels(groups, "groups", len(self.targets), "targets")
-        if feature_groups is not None:
-            return of_targets, _gate_labels(feature_groups, "feature_groups", len(self.features), "features")
-        if len(self.features) != len(self.targets):
-            raise InputError("features and targets differ in length, so groups needs feature_groups too.")
-        return of_targets, None
+    @property
+    def input_names(self) -> list[str]:
+        """The columns that the model sees: the known ones, then the features."""
+        return [*self.known_names, *self.feature_names]
 
-    def _gate_numbers(self) -> tuple[Array, Array]:
-        if self.groups is None:
-            return np.zeros(len(self.targets), int), np.zeros(len(self.features), int)
-        of_features = self.groups if self.feature_groups is None else self.feature_groups
-        numbers = pd.factorize(pd.concat([self.groups, of_features]))[0]
-        return numbers[: len(self.targets)], numbers[len(self.targets) :]
+    def in_input_order(self, table: Any, what: str) -> Any:
+        """The model's inputs from a table that holds them all: by name if it has names, and else as it is."""
+        return tables.by_name(table, self.input_names, what)
 
-    def _gaps(self) -> tuple[str, ...]:
-        tables = {
-            "features": (self.features, self.feature_labels, self.feature_names),
-            "targets": (self.targets, self.target_labels, self.target_names),
-            "known": (self.known, self.target_labels, self.known_names),
-        }
-        warnings = []
-        for name, (values, rows, columns) in tables.items():
-            if values is None or not np.isnan(values).any():
-                continue
-            missing = pd.DataFrame(np.isnan(values), rows, columns)
-            if name != "known" and missing.all(axis=None):
-                raise InputError(f"{name} has no observed value.")
-            empty_rows, empty_columns = missing.all(axis=1), missing.all(axis=0)
-            if empty_columns.any():
-                warnings.append(f"Column {_listed(empty_columns)} of {name} is empty, so it is ignored.")
-            if empty_rows.any() and name != "known":
-                fate = "it is left unmatched" if name == "targets" else "its match is a guess"
-                warnings.append(f"Row {_listed(empty_rows)} of {name} has no observed value, so {fate}.")
-                missing = missing[~empty_rows.to_numpy()]
-            if count := int(missing.to_numpy()[:, ~empty_columns.to_numpy()].sum()):
-                warnings.append(f"Missing values in {name} ({count:,}) are taken as their column's mean.")
+    def in_coefficient_order(self, coef: Any, what: str) -> Any:
+        """Coefficients as a Series or a DataFrame are labelled by input, and its columns by target."""
+        if not isinstance(self.model, str) or not isinstance(coef, pd.Series | pd.DataFrame):
+            return coef
+        if isinstance(coef, pd.Series):
+            return self.in_input_order(coef.to_frame().T, what).iloc[0]
+        return tables.by_name(self.in_input_order(coef.T, what).T, self.target_names, what)
+
+    def _doubts(self) -> tuple[str, ...]:
+        warnings = [
+            *tables.gaps("features", self.features, self.feature_labels, self.feature_names),
+            *tables.gaps("targets", self.targets, self.target_labels, self.target_names),
+        ]
+        if self.known is not None:
+            warnings += tables.gaps("known", self.known, self.target_labels, self.known_names)
         observed = ~np.isnan(self.targets).reshape(len(self.targets), -1).all(axis=1)
-        if not np.isin(self.target_gates[observed], self.feature_gates).any():
+        stranded = ~np.isin(self.target_gates, self.feature_gates)
+        if stranded[observed].all():
             raise InputError("No gate holds both a target and a row of features.")
+        if self.groups is not None and stranded.any():
+            gates = listed(map(quoted, self.groups[stranded].unique()))
+            warnings.append(f"No row of features is in gate {gates}, so its targets are left unmatched.")
+        if self.model == "linear" and not self.intercept and self._needs_intercept(observed):
+            warnings.append(NEEDS_INTERCEPT)
         return tuple(warnings)
 
+    def _needs_intercept(self, observed: Array) -> bool:
+        """Whether the targets' mean is beyond any fit whose spread is theirs. No matching changes that."""
+        if len(self.input_names) > 100:  # so many columns can reach almost any mean
+            return False
+        sides = [self.features] if self.known is None else [self.features, self.known]
+        reach = sum(linear.reachable_mean(filled(side)) for side in sides)
+        targets = filled(self.targets)[observed]
+        if reach == np.inf:
+            return False
+        allowed = (1.2 * reach + 5 / np.sqrt(len(targets))) * targets.std(axis=0)
+        return bool(((np.abs(targets.mean(axis=0)) > allowed) & (np.ptp(targets, axis=0) > 0)).any())
+
     def _checked_model(self) -> RegressionModel:
-        width = len(self.known_names) + len(self.feature_names)
+        width = len(self.input_names)
         if isinstance(self.model, str) and self.model in MODEL_NAMES:
             if (count := width * len(self.target_names)) > MOST_COEFFICIENTS:
                 raise InputError(
@@ -142,63 +187,27 @@ class ShuffledRegression(Problem):
         return self.model
 
 
-def filled(values: Array) -> Array:
-    """A 2-D table with each missing value taken as its column's mean, or 0 in an empty column."""
-    table = values.reshape(len(values), -1)
-    missing = np.isnan(table)
-    if not missing.any():
-        return table
-    return np.where(missing, np.nansum(table, axis=0) / np.maximum((~missing).sum(axis=0), 1), table)
-
-
-def _columns(data: Any, name: str) -> Array:
-    values = checked_array(data, name, dimensions=(1, 2))
-    return values.reshape(len(values), -1)
-
-
-def _names(data: Any, values: Array, noun: str) -> list[str]:
-    if isinstance(data, pd.Series) and data.name is not None:
-        return [str(data.name)]
-    if (labels := labels_of(data)[1]) is not None:
-        return [str(label) for label in labels]
-    return [noun] if values.ndim == 1 else [f"{noun} {place}" for place in range(values.shape[1])]
-
-
-def _gate_labels(labels: Any, name: str, rows: int, table: str) -> pd.Series:
-    values = np.asarray(labels, dtype=object)
-    if values.shape not in ((rows,), (rows, 1)):
-        raise InputError(
-            f"{name} needs one gate for each of the {rows:,} rows of {table}, not {values.shape}."
-        )
-    gates = pd.Series(values.ravel(), name="gate").infer_objects()
-    if gates.isna().any():
-        raise InputError(f"{name} gives no gate for row {gates.isna().argmax()} (counting from 0).")
-    return gates
-
-
-def _listed(chosen: pd.Series) -> str:
-    labels = chosen.index[chosen.to_numpy()]
-    more = f" and {len(labels) - 5:,} more" if len(labels) > 5 else ""
-    return ", ".join(map(str, labels[:5])) + more
-
-
 @dataclass(frozen=True, eq=False)
 class RegressionTruth:
+    """What a run is scored against. Tables and Series with names are read by name."""
+
     matches: Array
     coef: Array | None = None  # for a real table, those of the fit to the true pairs
     test_inputs: Array | None = None  # fresh pairs, known columns first; without them the true pairs serve
     test_targets: Array | None = None
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "matches", np.asarray(self.matches))
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class RegressionStep(Step):
+class RegressionStep(MatchingStep):
     """`objective` is the matched pairs' squared residual, as a share of the targets' sum of squares."""
 
     coef: Array
     offsets: Array  # the intercept of each target column
     matches: Array
     gap: float | None = None
-    confidence: Array | None = None  # the last step always has it
     rivals: tuple[Array, ...] = ()  # distant parameters that fit about as well
     cells: Array | None = None  # the proof in 2 or 3 dimensions, as `CellMap.table` gives it
     path: Array | None = None  # the parameters so far, for the methods that descend
@@ -211,7 +220,18 @@ class RegressionStep(Step):
 RegressionRun: TypeAlias = Snapshot[ShuffledRegression, RegressionStep]
 
 
-class RegressionResult(Result[ShuffledRegression, RegressionStep]):
+class RegressionResult(MatchingResult[ShuffledRegression, RegressionStep]):
+    """The coefficients and the matching that a run found.
+
+    Examples
+    --------
+    >>> import corrcore as cc
+    >>> problem, truth = cc.example("regression", "linear", rows=30, unknowns=2, noise=0)
+    >>> result = cc.solve(problem)
+    >>> bool((result.matches == truth.matches).all()), bool(result.confidence.min() > 0.9)
+    (True, True)
+    """
+
     @property
     def coef(self) -> Array:
         """For `known`, then `features`, with a column for each target column if `targets` is 2-D."""
@@ -232,18 +252,43 @@ class RegressionResult(Result[ShuffledRegression, RegressionStep]):
         """The proven distance of `objective` from its optimum, or None where nothing is proven."""
         return self.step.gap
 
-    @property
-    def confidence(self) -> Array:
-        """How likely each match is to be right if the model is, from 0 to 1."""
-        assert self.step.confidence is not None
-        return self.step.confidence
-
     def predict(self, features: Any, known: Any = None) -> Array:
-        """The targets of new rows, whose `features` and `known` columns line up."""
-        problem, inputs = self.problem, _columns(features, "features")
-        if known is not None:
-            inputs = np.hstack([_columns(known, "known"), inputs])
-        if inputs.shape[1] != len(problem.known_names) + len(problem.feature_names):
+        """The targets of new rows.
+
+        Parameters
+        ----------
+        features : array or DataFrame
+            Where the fitted columns had names, a DataFrame's are found by name, and others are ignored.
+            It may hold the known columns too.
+        known : array or DataFrame, optional
+            The known columns of the same rows.
+
+        Returns
+        -------
+        numpy.ndarray
+            A value for each row, or a row of values if `targets` is 2-D.
+
+        Examples
+        --------
+        >>> import corrcore as cc, pandas as pd
+        >>> table = pd.DataFrame({"dose": [1, 2, 4, 8, 9], "age": [5, 3, 8, 1, 7]})
+        >>> result = cc.solve(cc.ShuffledRegression(table, 10 * table["dose"] + table["age"]))
+        >>> result.predict(pd.DataFrame({"age": [2], "dose": [3]})).round().tolist()
+        [32.0]
+        """
+        problem = self.problem
+        if known is None:
+            inputs = tables.columns(problem.in_input_order(features, "features"), "features")
+        else:
+            known = tables.by_name(
+                tables.lined_up(known, labels_of(features)[0]), problem.known_names, "known"
+            )
+            features = tables.by_name(features, problem.feature_names, "features")
+            parts = [tables.columns(known, "known"), tables.columns(features, "features")]
+            if len(parts[0]) != len(parts[1]):
+                raise InputError(f"known has {len(parts[0]):,} rows and features {len(parts[1]):,}.")
+            inputs = np.hstack(parts)
+        if inputs.shape[1] != len(problem.input_names):
             raise InputError(
                 f"The model takes {len(problem.feature_names)} features and {len(problem.known_names)} "
                 f"known columns, not {inputs.shape[1]} columns in all."

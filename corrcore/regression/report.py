@@ -8,17 +8,19 @@ from corrcore.regression.core.design import Design
 from corrcore.regression.problem import RegressionResult, RegressionTruth, ShuffledRegression
 from corrcore.running.downloads import csv_bytes
 from corrcore.running.family import Download
-from corrcore.running.results import Status
+from corrcore.running.results import SURE, Status
 
 
 def outcome(result: RegressionResult, truth: RegressionTruth | None) -> str:
     proven = result.gap is not None and result.status is Status.CONVERGED
-    ending = f". The fit is proven best, to within {result.gap:.0e}." if proven else "."
+    ending = ". No other matching fits noticeably better: that is proven." if proven else "."
     if truth is None:
-        matched, sure = np.count_nonzero(result.matches >= 0), np.count_nonzero(result.confidence >= 0.9)
+        matched, sure = np.count_nonzero(result.matches >= 0), np.count_nonzero(result.confidence >= SURE)
+        if not sure:
+            return f"None of the {matched:,} matches is sure, so take each as a guess{ending}"
         return (
-            f"{matched:,} rows are matched, {sure:,} of them with confidence, leaving "
-            f"{100 * result.objective:.3g}% of the targets unexplained{ending}"
+            f"{sure:,} of the {matched:,} matches {'is' if sure == 1 else 'are'} sure, and the fit leaves "
+            f"{_percentage(result.objective)} of the targets unexplained{ending}"
         )
     has_partner = truth.matches >= 0
     right = np.count_nonzero(metrics.is_right(result.problem, result.matches, truth.matches) & has_partner)
@@ -27,10 +29,14 @@ def outcome(result: RegressionResult, truth: RegressionTruth | None) -> str:
     return rows + ending if error is None else f"The coefficients are off by {error:.1%}; {rows}{ending}"
 
 
+def _percentage(share: float) -> str:
+    return "under 0.1%" if share < 1e-3 else f"{share:.1%}"
+
+
 def coefficient_names(problem: ShuffledRegression) -> list[str]:
     """One for each row of `coef`."""
     if isinstance(problem.model, str):
-        return [*problem.known_names, *problem.feature_names]
+        return problem.input_names
     return [f"coefficient {place}" for place in range(len(problem.model.start))]
 
 

@@ -9,7 +9,8 @@ from scipy.spatial.distance import cdist
 
 from corrcore.arrays import Array
 from corrcore.regression.core import linear
-from corrcore.regression.problem import RegressionStep, ShuffledRegression, filled
+from corrcore.regression.problem import RegressionStep, ShuffledRegression
+from corrcore.regression.tables import filled
 
 GAUSS_NEWTON_ROUNDS = 30
 

@@ -27,6 +27,12 @@ def whiten(inputs: Array) -> tuple[Array, Array]:
     return left[:, kept], right[kept].T / strengths[kept] / units[:, None]
 
 
+def reachable_mean(inputs: Array) -> float:
+    """The largest mean of any combination of the columns, in its own standard deviations."""
+    constant_share = float(np.sum(whiten(inputs)[0].sum(axis=0) ** 2)) / len(inputs)
+    return (constant_share / (1 - constant_share)) ** 0.5 if constant_share < 1 - 1e-12 else np.inf
+
+
 def _units(inputs: Array) -> Array:
     lengths = np.sqrt(np.einsum("ij,ij->j", inputs, inputs))
     return np.where(lengths > 0, lengths, 1)

@@ -10,10 +10,10 @@ from numpy.random import Generator
 
 from corrcore.arrays import Array, checked_array
 from corrcore.errors import InputError
+from corrcore.regression.core import consensus
 from corrcore.regression.core.design import Design
+from corrcore.regression.core.fitting import fit_pairs, random_parameters
 from corrcore.regression.core.matching import given_partners
-from corrcore.regression.methods import ransac
-from corrcore.regression.methods.least_squares import fit_pairs, random_parameters
 from corrcore.regression.problem import RegressionStep
 from corrcore.running.options import RunOptions, option
 
@@ -34,10 +34,10 @@ def first_fit(design: Design, options: StartOptions, rng: Generator) -> Yielding
         w = _from_coefficients(design, options.initial)
     elif options.start == "random":
         w = random_parameters(design, rng)
-    elif options.start == "least-squares" or ransac.refusal(design.problem):
+    elif options.start == "least-squares" or not consensus.applies_to(design.problem):
         w = fit_pairs(design, given, rng)
     else:
-        for found in islice(ransac.consensus(design, ransac.THRESHOLD, rng), RANSAC_BATCHES):
+        for found in islice(consensus.batches(design, rng), RANSAC_BATCHES):
             w = found.w
             if found.certain:
                 break
@@ -52,7 +52,12 @@ def extended(path: Array, w: Array) -> Array:
 
 
 def _from_coefficients(design: Design, initial: Any) -> Array:
-    coef = checked_array(initial, "initial", dimensions=(1, 2), allow_missing=False)
+    coef = checked_array(
+        design.problem.in_coefficient_order(initial, "initial"),
+        "initial",
+        dimensions=(1, 2),
+        allow_missing=False,
+    )
     shape = np.shape(design.model.start)
     if coef.shape != shape:
         raise InputError(f"initial must have the coefficients' shape {shape}, not {coef.shape}.")

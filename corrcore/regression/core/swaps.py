@@ -19,19 +19,23 @@ class SwapChain:
         self._gates = np.append(design.target_gates, design.feature_gates[spare])
         self._largest_gate = int(np.bincount(self._gates).max())
 
-    def sample(self, w: Array, variance: float, sweeps: int) -> list[Array]:
-        """The partners after each sweep, under Gaussian noise of this variance."""
+    def sample(self, w: Array, variance: Array | float, sweeps: int, tails: float = np.inf) -> list[Array]:
+        """The partners after each sweep. The noise is a Student's t with `tails` degrees of freedom.
+
+        That makes it Gaussian by default. `variance` is its squared scale, for all rows or for each.
+        """
         design, rng, seated = self._design, self._rng, self._seated
-        cost = design.pair_cost(w)
+        cost, variances = design.pair_cost(w), np.broadcast_to(variance, len(design.rows))
         # Seats are lined up by what their targets need, as likely swaps are between near neighbours.
-        needs = design.sides(w)[0][:, 0]
+        needs = design.sides(w)[0] @ (rng.standard_normal(design.outputs) if design.outputs > 1 else [1])
         needs = np.append(needs, rng.choice(needs, len(seated) - len(needs)))
         line = np.lexsort((needs, self._gates))
         places, samples = np.arange(len(line)), []
 
         def seat_cost(seats: Array, columns: Array) -> Array:
             rows = self._rows[seats]
-            return np.where((rows >= 0) & (columns >= 0), cost(rows, columns), 0)
+            misses = np.where((rows >= 0) & (columns >= 0), cost(rows, columns), 0) / variances[rows]
+            return misses if tails == np.inf else (tails + design.outputs) * np.log1p(misses / tails)
 
         held = seat_cost(places, seated)
         for _ in range(sweeps):
@@ -42,9 +46,7 @@ class SwapChain:
                 costs = seat_cost(one, seated[other]), seat_cost(other, seated[one])
                 gain = held[one] + held[other] - costs[0] - costs[1]
                 # Barker's rule: unlike min(1, ratio), it does not swap equally good partners in lockstep.
-                taken = (gain > 2 * variance * rng.logistic(size=len(gain))) & (
-                    self._gates[one] == self._gates[other]
-                )
+                taken = (gain > 2 * rng.logistic(size=len(gain))) & (self._gates[one] == self._gates[other])
                 one, other = one[taken], other[taken]
                 seated[one], seated[other] = seated[other], seated[one]
                 held[one], held[other] = costs[0][taken], costs[1][taken]

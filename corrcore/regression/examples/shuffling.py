@@ -9,7 +9,7 @@ from numpy.random import Generator
 from corrcore.arrays import Array
 from corrcore.errors import InputError
 from corrcore.regression.core.design import Design
-from corrcore.regression.methods.least_squares import fit_pairs
+from corrcore.regression.core.fitting import fit_pairs
 from corrcore.regression.problem import RegressionTruth, ShuffledRegression
 from corrcore.running.family import Case
 

@@ -6,6 +6,7 @@ from plotly.graph_objects import Figure
 from corrcore.arrays import Array
 from corrcore.drawing import style
 from corrcore.drawing.curves import curves
+from corrcore.drawing.marks import marked
 from corrcore.drawing.panels import Panel, with_truth, without_truth
 from corrcore.drawing.style import BLUE, GREY, ORANGE, Trace, axis, evenly, figure, literal, placeholder
 from corrcore.regression.core.design import Design
@@ -13,7 +14,7 @@ from corrcore.regression.core.matching import given_partners
 from corrcore.regression.figures.landscapes import TRUTH_MARKER, landscape_figure
 from corrcore.regression.figures.objective_plane import can_draw
 from corrcore.regression.figures.proof import bounds, cells
-from corrcore.regression.metrics import is_right
+from corrcore.regression.metrics import is_right, true_coefficients
 from corrcore.regression.problem import RegressionRun, RegressionTruth
 from corrcore.regression.report import coefficient_names
 
@@ -23,15 +24,15 @@ DETAILS = "Details"
 
 def fit(run: RegressionRun, truth: RegressionTruth | None = None) -> Figure:
     """Each target against the prediction from its partner. Before a run, against the first feature."""
-    design, rows, partners = _shown_pairs(run)
+    design, rows, partners = shown = _shown_pairs(run)
     target, y = literal(run.problem.target_names[0]), design.targets[rows, 0]
     if run.step is None:
         x, title = design.features[partners, 0], f"{literal(run.problem.feature_names[0])}, as given"
-        return figure(_points(run, truth, x, y), xaxis=axis(title), yaxis=axis(target))
+        return figure(_points(shown, truth, x, y), xaxis=axis(title), yaxis=axis(target))
     x = design.predict(design.read(run.step)[0], design.inputs(rows, partners))[:, 0]
     ends = [y.min(), y.max()]
     diagonal = {"type": "scatter", "mode": "lines", "x": ends, "y": ends, "line": {"color": GREY, "width": 1}}
-    traces = [diagonal | {"showlegend": False, "hoverinfo": "skip"}, *_points(run, truth, x, y)]
+    traces = [diagonal | {"showlegend": False, "hoverinfo": "skip"}, *_points(shown, truth, x, y)]
     return figure(
         traces, xaxis=axis("Predicted from its match"), yaxis=axis(target), showlegend=truth is not None
     )
@@ -39,16 +40,16 @@ def fit(run: RegressionRun, truth: RegressionTruth | None = None) -> Figure:
 
 def matching(run: RegressionRun, truth: RegressionTruth | None = None) -> Figure:
     """Each target's partner. With a truth, rows are ranked so that near misses lie near the diagonal."""
-    design, rows, partners = _shown_pairs(run)
+    design, rows, partners = shown = _shown_pairs(run)
     if truth is None:
-        points = _points(run, truth, design.observed[rows], partners)
+        points = _points(shown, truth, design.observed[rows], partners)
         return figure(points, xaxis=axis("Row of targets"), yaxis=axis("Row of features"), showlegend=False)
     ranks = np.argsort(np.argsort(design.targets[:, 0]))
     true_partners = truth.matches[design.observed]
     owners = np.full(len(design.features), np.nan)
     owners[true_partners[true_partners >= 0]] = ranks[true_partners >= 0]
-    points = _points(run, truth, ranks[rows], owners[partners])
-    return figure(points, xaxis=axis("Target, by rank"), yaxis=axis("Match belongs to"), showlegend=False)
+    points = _points(shown, truth, ranks[rows], owners[partners])
+    return figure(points, xaxis=axis("Target, by rank"), yaxis=axis("Rank of its match"), showlegend=False)
 
 
 def coefficients(run: RegressionRun, truth: RegressionTruth | None = None) -> Figure:
@@ -73,8 +74,8 @@ def coefficients(run: RegressionRun, truth: RegressionTruth | None = None) -> Fi
                 | markers
                 | {"marker": {"symbol": "diamond", "size": 9, "color": ORANGE}}
             )
-    if truth is not None and truth.coef is not None:
-        traces.append(series("True", truth.coef) | markers | {"marker": TRUTH_MARKER | {"size": 13}})
+    if truth is not None and (true := true_coefficients(run.problem, truth)) is not None:
+        traces.append(series("True", true) | markers | {"marker": TRUTH_MARKER | {"size": 13}})
     if not traces:
         return placeholder("Appears as the run goes")
     short = [name.removeprefix("feature ") for name in coefficient_names(run.problem)[:MOST_BARS]]
@@ -88,8 +89,10 @@ def progress(run: RegressionRun, truth: RegressionTruth | None = None) -> Figure
     """The residual, with the proven bound or the smoothed cost where the method has one."""
     if "lower_bound" in run.history:
         return bounds(run, truth)
+    if "gromov_wasserstein" in run.history:
+        return curves(run, {"gromov_wasserstein": "Mismatch of shapes"}, "Gromov-Wasserstein")
     smoothed = {"transport_cost": "Soft"} if "transport_cost" in run.history else {}
-    return curves(run, {"objective": "Matched", **smoothed}, "Residual", log=True)
+    return curves(run, {"objective": "Matched", **smoothed}, "Unexplained", log=True)
 
 
 def errors(run: RegressionRun, truth: RegressionTruth | None = None) -> Figure:
@@ -101,7 +104,7 @@ def residuals(run: RegressionRun, truth: RegressionTruth | None = None) -> Figur
         return placeholder("Appears as the run goes")
     design, rows, partners = _shown_pairs(run)
     predicted = design.predict(design.read(run.step)[0], design.inputs(rows, partners))
-    return _histogram((design.targets[rows] - predicted)[:, 0], "Target less prediction")
+    return _histogram((design.targets[rows] - predicted)[:, 0], "Target minus prediction")
 
 
 def confidence(run: RegressionRun, truth: RegressionTruth | None = None) -> Figure:
@@ -125,25 +128,21 @@ def _shown_pairs(run: RegressionRun) -> tuple[Design, Array, Array]:
     return design, rows, partners[rows]
 
 
-def _points(run: RegressionRun, truth: RegressionTruth | None, x: Array, y: Array) -> list[Trace]:
+def _points(
+    shown: tuple[Design, Array, Array], truth: RegressionTruth | None, x: Array, y: Array
+) -> list[Trace]:
     """A marker for each shown pair, which tells right from wrong where that is known."""
-    design, rows, partners = _shown_pairs(run)
-    kinds = [("Rows", np.ones(len(rows), bool), style.RIGHT_MARKER)]
+    design, rows, partners = shown
+    targets, kinds = design.observed[rows], [("Rows", np.ones(len(rows), bool), style.RIGHT_MARKER)]
     if truth is not None:
-        right = is_right(run.problem, partners, truth.matches[design.observed[rows]])
+        right = is_right(design.problem, partners, truth.matches[targets])
         kinds = [("Wrong", ~right, style.WRONG_MARKER), ("Right", right, style.RIGHT_MARKER)]
-    size = {"size": 7 if len(rows) <= 200 else 4}
-    return [
-        {
-            "type": "scatter",
-            "mode": "markers",
-            "name": name,
-            "x": x[chosen],
-            "y": y[chosen],
-            "marker": marker | size,
-        }
-        for name, chosen, marker in kinds
-    ]
+    traces, size = [], {"size": 7 if len(rows) <= 200 else 4}
+    for name, chosen, marker in kinds:
+        trace = {"type": "scatter", "mode": "markers", "name": name, "x": x[chosen], "y": y[chosen]}
+        trace = marked(trace | {"marker": marker | size}, "target", targets[chosen])
+        traces.append(marked(trace, "row", partners[chosen]))
+    return traces
 
 
 def _has_cells(run: RegressionRun, truth: RegressionTruth | None) -> bool:

@@ -15,7 +15,6 @@ from corrcore.drawing.style import (
     ORANGE,
     PINK,
     RED,
-    SKY,
     Trace,
     axis,
     figure,
@@ -24,14 +23,18 @@ from corrcore.drawing.style import (
     translucent,
 )
 from corrcore.regression.core.design import Design
+from corrcore.regression.core.fitting import fit_pairs
 from corrcore.regression.figures.cache import per_problem
 from corrcore.regression.figures.objective_plane import Landscape, can_draw, landscape
 from corrcore.regression.methods.alternating import alternate
-from corrcore.regression.methods.least_squares import fit_pairs
+from corrcore.regression.metrics import true_coefficients
 from corrcore.regression.problem import RegressionRun, RegressionTruth, ShuffledRegression
 from corrcore.regression.report import coefficient_names
 
-VALLEY_SCALE = [[0, BLUE], [0.35, SKY], [1, "rgba(138,143,152,0.12)"]]
+# One colour that fades out, so the best fit stands out most from a light page and from a dark one alike.
+VALLEY_SCALE = [
+    [place, translucent("#2E9BEA", opacity)] for place, opacity in ((0, 1), (0.45, 0.6), (1, 0.03))
+]
 TRUTH_MARKER = {"symbol": "star", "size": 17, "color": GREEN, "line": {"color": "white", "width": 1}}
 PATH_STYLES = {
     "ROBOT": (RED, "circle"),
@@ -57,7 +60,9 @@ def landscape_figure(run: RegressionRun, truth: RegressionTruth | None = None) -
     surface = _surface(problem, start if sliced else None, epsilon)
     names = [literal(coefficient_names(problem)[place]) for place in surface.places]
     title = f"Cost at ε = {epsilon:.2g}" + (", on a slice" if sliced else "")
-    return draw_landscape(surface, paths, names, None if truth is None else truth.coef, title)
+    return draw_landscape(
+        surface, paths, names, None if truth is None else true_coefficients(problem, truth), title
+    )
 
 
 def draw_landscape(
@@ -93,13 +98,6 @@ def draw_landscape(
             "showscale": False,
         }
     traces: list[Trace] = [ground | {"showlegend": False, "hoverinfo": "skip"}]
-    if not flat:
-        levels = {
-            "type": "contour",
-            "contours": {"coloring": "none"},
-            "line": {"color": translucent(GREY, 0.5)},
-        }
-        traces.append(levels | {key: traces[0][key] for key in ("x", "y", "z", "showlegend", "hoverinfo")})
     for name, path in paths.items():
         colour, symbol = PATH_STYLES[name]
         marker = {"symbol": symbol, "size": [5] * (len(path) - 1) + [13], "opacity": 1, "line": {"width": 0}}
@@ -111,8 +109,15 @@ def draw_landscape(
     if true_coef is not None:
         star = {"type": "scatter", "mode": "markers", "name": "Truth", "marker": TRUTH_MARKER}
         traces.append(star | points(true_coef.reshape(1, -1)))
+    if not flat:
+        levels = {
+            "type": "contour",
+            "contours": {"coloring": "none"},
+            "line": {"color": translucent(GREY, 0.5)},
+        }
+        traces.append(levels | {key: traces[0][key] for key in ("x", "y", "z", "showlegend", "hoverinfo")})
     note = {
-        "text": title if flat else f"{title}; blue is low",
+        "text": title if flat else f"{title}; the bluest is best",
         "xref": "paper",
         "yref": "paper",
         "x": 0.01,

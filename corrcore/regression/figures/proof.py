@@ -29,9 +29,7 @@ def cells(run: RegressionRun, truth: RegressionTruth | None = None) -> Figure:
     if len(north) == 1:
         return _on_a_circle(east, residuals[0], table)
     heatmap = {"type": "heatmap", "x": east, "y": north, "z": np.log10(residuals), "colorscale": VALLEY_SCALE}
-    traces: list[Trace] = [
-        heatmap | {"zsmooth": "best", "showscale": False, "hoverinfo": "skip", "opacity": 0.6}
-    ]
+    traces: list[Trace] = [heatmap | {"zsmooth": "best", "showscale": False, "hoverinfo": "skip"}]
     if table is not None:
         filled = {"fill": "toself", "fillcolor": translucent(ORANGE, 0.55)}
         corners = [0, 1, 1, 0, 0], [2, 2, 3, 3, 2]
@@ -44,7 +42,7 @@ def cells(run: RegressionRun, truth: RegressionTruth | None = None) -> Figure:
         ]
     return figure(
         traces,
-        xaxis=axis("Coefficients' direction: longitude (blue fits best)", range=[-135, 225], **DEGREES),
+        xaxis=axis("Coefficients' direction: longitude (the bluest fits best)", range=[-135, 225], **DEGREES),
         yaxis=axis("Latitude", range=[-90, 90], **DEGREES),
         showlegend=True,
     )

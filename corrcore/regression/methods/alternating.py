@@ -1,4 +1,7 @@
-"""Alternating minimisation: the best matching for the fit, then the best fit for the matching."""
+"""Alternating minimisation: the best matching for the fit, then the best fit for the matching.
+
+Abid, Poon and Zou, "Linear Regression with Shuffled Labels" (2017); section 2.2 of the ROBOT paper.
+"""
 
 from collections.abc import Iterator
 

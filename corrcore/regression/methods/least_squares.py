@@ -2,54 +2,15 @@
 
 from collections.abc import Iterator
 
-import numpy as np
 from numpy.random import Generator
 
-from corrcore.arrays import Array
-from corrcore.errors import InputError
 from corrcore.regression.confidence import add_confidence
-from corrcore.regression.core import linear
 from corrcore.regression.core.design import Design
+from corrcore.regression.core.fitting import fit_pairs
 from corrcore.regression.core.matching import given_partners
 from corrcore.regression.problem import RegressionStep, RegressionTruth, ShuffledRegression
 from corrcore.running.family import Method
 from corrcore.running.options import RunOptions
-
-NONLINEAR_STARTS = 12
-MOST_TRIAL_ROWS = 1_000
-
-
-def fit_pairs(design: Design, partners: Array, rng: Generator) -> Array:
-    """Least squares on these pairs. A nonlinear model has local optima, so it tries several starts."""
-    inputs, targets = design.pairs(partners)
-    start = design.start
-    if not design.linear:
-        some = rng.permutation(len(inputs))[:MOST_TRIAL_ROWS]
-        starts = [start, *(random_parameters(design, rng) for _ in range(NONLINEAR_STARTS))]
-        fits = [design.fit(inputs[some], targets[some], start) for start in starts]
-        start = min(fits, key=lambda w: design.residual(w, partners))
-    return design.fit(inputs, targets, start)
-
-
-def random_parameters(design: Design, rng: Generator) -> Array:
-    """A random direction, scaled for a linear model so that its predictions are as large as the targets."""
-    if design.linear:
-        inputs, targets = design.pairs(given_partners(design))
-        prepare = linear.centred if design.problem.intercept else np.asarray
-        transform = linear.whiten(prepare(inputs))[1]
-        points = rng.standard_normal((transform.shape[1], design.outputs))
-        coef = transform @ (
-            points * np.linalg.norm(prepare(targets), axis=0) / np.linalg.norm(points, axis=0).clip(1e-300)
-        )
-        return design.pack(coef, np.mean(targets - inputs @ coef, axis=0))
-    coef, offsets = design.unpack(design.start)
-    nudge = rng.standard_normal(coef.shape) * np.maximum(np.abs(coef), 1)
-    for size in 0.5 ** np.arange(10):
-        w = design.pack(coef + size * nudge, offsets)
-        with np.errstate(all="ignore"):
-            if np.abs(design.sides(w)[1]).max() < 1e50:  # false for NaN too
-                return w
-    return design.start
 
 
 def steps(problem: ShuffledRegression, options: RunOptions, rng: Generator) -> Iterator[RegressionStep]:
@@ -59,14 +20,9 @@ def steps(problem: ShuffledRegression, options: RunOptions, rng: Generator) -> I
 
 
 def oracle(problem: ShuffledRegression, truth: RegressionTruth) -> Method:
-    if np.shape(truth.matches) != (len(problem.targets),):
-        raise InputError(
-            f"The true matching must have one entry for each of {len(problem.targets):,} targets."
-        )
-
     def told(problem: ShuffledRegression, options: RunOptions, rng: Generator) -> Iterator[RegressionStep]:
         design = Design(problem)
-        partners = np.asarray(truth.matches)[design.observed]
+        partners = truth.matches[design.observed]
         certain = design.for_every_target((partners >= 0).astype(float), 0)
         yield design.step(fit_pairs(design, partners, rng), partners, confidence=certain, converged=True)
 

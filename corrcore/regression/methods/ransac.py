@@ -1,85 +1,41 @@
-"""RANSAC: fit a few rows as given, and keep the fit that most other rows agree with."""
+"""RANSAC: fit a few rows as given, and keep the fit that most other rows agree with.
 
-import math
+It stands for the baseline RS of the ROBOT paper (Varol and Nejatbakhsh 2019).
+"""
+
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
 
-import numpy as np
 from numpy.random import Generator
 
-from corrcore.arrays import Array
 from corrcore.regression.confidence import add_confidence
-from corrcore.regression.core import linear
+from corrcore.regression.core import consensus
 from corrcore.regression.core.design import Design
-from corrcore.regression.core.matching import best_partners, given_partners
+from corrcore.regression.core.matching import best_partners
 from corrcore.regression.problem import RegressionStep, ShuffledRegression
 from corrcore.running.family import Method
 from corrcore.running.options import RunOptions, iteration_limit, option
-
-THRESHOLD = 0.2
-MOST_INPUTS = 100
-MOST_VOTERS = 1_000
-CERTAINTY = 0.999
 
 
 @dataclass
 class RansacOptions(RunOptions):
     threshold: float = option(
-        THRESHOLD, "the miss that still agrees, in the targets' spread", low=1e-4, high=2, log=True
+        consensus.THRESHOLD, "the miss that still agrees, in the targets' spread", low=1e-4, high=2, log=True
     )
     max_iterations: int = iteration_limit(100)
 
 
-class Consensus(NamedTuple):
-    w: Array
-    agrees: Array  # for each row
-    draws: int
-    certain: bool  # that a sample made only of agreeing rows has been drawn
-
-
-def consensus(design: Design, threshold: float, rng: Generator) -> Iterator[Consensus]:
-    """The best fit so far, after each batch of samples. A batch's winner is refitted to the rows near it."""
-    given = given_partners(design)
-    inputs, targets = design.pairs(given)
-    basis = linear.whiten(
-        np.column_stack([inputs, np.ones(len(inputs))]) if design.problem.intercept else inputs
-    )[0]
-    rank, limit = basis.shape[1], threshold**2 * design.spread
-    batch = max(10, min(1_000, 2_000_000 // (MOST_VOTERS * design.outputs + rank**3 // 3)))
-    ridge = 1e-12 / len(basis) * np.eye(rank)  # for samples that repeat a row
-    best, least, agrees, draws = design.start, math.inf, np.zeros(len(given), bool), 0
-    while True:
-        chosen = rng.integers(len(basis), size=(batch, rank))
-        sampled = basis[chosen]
-        fits = np.linalg.solve(sampled.mT @ sampled + ridge, sampled.mT @ targets[chosen])
-        voters = rng.permutation(len(basis))[:MOST_VOTERS]
-        errors = np.tensordot(fits, basis[voters], (1, 1)) - targets[voters].T
-        winner = fits[np.minimum(np.einsum("sov,sov->sv", errors, errors), limit).sum(axis=1).argmin()]
-        misses, w = np.sum((targets - basis @ winner) ** 2, axis=1), best
-        for width in np.repeat([9, 4, 1], 4):
-            near = misses <= max(width * limit, misses.min())
-            w = design.fit(inputs[near], targets[near], w)
-            misses = np.sum((targets - design.predict(w, inputs)) ** 2, axis=1)
-        if (loss := np.minimum(misses, limit).sum()) < least:
-            best, least, agrees = w, loss, np.zeros(len(given), bool)
-            agrees[given >= 0] = misses <= limit
-        draws += batch
-        clean = (agrees.sum() / len(basis)) ** rank
-        yield Consensus(best, agrees, draws, bool((1 - clean) ** draws <= 1 - CERTAINTY))
-
-
 def steps(problem: ShuffledRegression, options: RansacOptions, rng: Generator) -> Iterator[RegressionStep]:
     design = Design(problem)
-    for found in consensus(design, options.threshold, rng):
+    for found in consensus.batches(design, rng, options.threshold):
         partners = best_partners(design, found.w, stay=found.agrees, quick=not found.certain)
         values = {"in_place": float(found.agrees.mean()), "draws": found.draws}
         yield design.step(found.w, partners, values=values, converged=found.certain)
 
 
 def refusal(problem: ShuffledRegression) -> str | None:
-    if problem.model != "linear" or len(problem.known_names) + len(problem.feature_names) > MOST_INPUTS:
-        return f"ransac takes a linear model of at most {MOST_INPUTS} columns. Use auto or robust."
+    if not consensus.applies_to(problem):
+        return f"ransac takes a linear model of at most {consensus.MOST_INPUTS} columns. Use auto or robust."
     return None
 
 
@@ -90,6 +46,8 @@ METHOD = Method(
     steps=steps,
     rule=r"w = \arg\max_{\text{samples}} \frac1n \#\big\{i : |y_i - f(x_i, z_i; w)| \le <<threshold>>"
     r"\,\sigma_y\big\} \to <<in_place>>",
+    departure="It samples rows as given and refits its winners, so it does better than the RS of the "
+    "ROBOT paper.",
     refusal=refusal,
     finish=add_confidence,
 )

@@ -1,5 +1,8 @@
-"""ROBOT: descent through a soft matching (Xie et al., "A Hypergradient Approach to Robust Regression
-without Correspondence")."""
+"""ROBOT: descent through a soft matching.
+
+Xie, Mao, Zuo, Xu, Ye, Zhao and Zha, "A Hypergradient Approach to Robust Regression without Correspondence"
+(2021). The numbers in the comments are those of its equations.
+"""
 
 import dataclasses
 from collections import deque
@@ -31,10 +34,11 @@ class RobotOptions(StartOptions):
     epsilon: float = option(
         1e-3, "how soft the matching is", symbol="ε", low=1e-5, high=1, log=True, live=True
     )
-    rate: float = option(1.0, "how long the step is", symbol="η", low=1e-3, high=10, log=True, live=True)
+    rate: float = option(1.0, "how long the step is", symbol="η", low=1e-5, high=10, log=True, live=True)
     batch_size: int = option(200, "rows matched in one step", low=2, high=1_000, log=True, advanced=True)
     tolerance: float = option(1e-3, "the movement that ends it", low=1e-8, high=0.1, log=True, advanced=True)
     max_iterations: int = iteration_limit(1_000)
+    plain: bool = option(False, "take the paper's fixed steps along the raw gradient", advanced=True)
 
 
 def steps(problem: ShuffledRegression, options: RobotOptions, rng: Generator) -> Iterator[RegressionStep]:
@@ -47,7 +51,7 @@ def steps(problem: ShuffledRegression, options: RobotOptions, rng: Generator) ->
 def descend(
     design: Design, options: RobotOptions, soft_matching: Callable[[Array], Transport], rng: Generator
 ) -> Iterator[RegressionStep]:
-    """Mini-batch descent on F(w) = ⟨C(w), S(w)⟩, differentiating through the soft matching S."""
+    """Mini-batch descent on F(w) = ⟨C(w), S(w)⟩ (6), differentiating through the soft matching S."""
     w = yield from first_fit(design, options, rng)
     given, path, settings = given_partners(design), w[None], None
     moves: deque[float] = deque(maxlen=5)
@@ -58,13 +62,15 @@ def descend(
         value, gradient = smoothed_cost(
             design, w, _batch(design, given, options.batch_size, rng), soft_matching
         )
-        if len(path) == 1 or not design.linear:
-            whitening = _whitening(design, w, given)
-        direction = whitening @ (whitening.T @ gradient) / 2
-
-        # The step shortens whenever the descent turns back, which also averages out the batches' noise.
-        turn = gradient @ previous
-        pace = min(pace * 1.1, 4) if turn > 0 else pace * 0.6 if turn < 0 else pace
+        if options.plain:  # F is a sum over the batch, not a mean
+            direction = gradient * min(options.batch_size, len(design.rows))
+        else:
+            if len(path) == 1 or not design.linear:
+                whitening = _whitening(design, w, given)
+            direction = whitening @ (whitening.T @ gradient) / 2
+            # The step shortens whenever the descent turns back, which also averages out the batches' noise.
+            turn = gradient @ previous
+            pace = min(pace * 1.1, 4) if turn > 0 else pace * 0.6 if turn < 0 else pace
         moved = _bounded_move(design, w, options.rate * pace * direction, value)
         moves.append(design.distance(w, moved))
         w, previous, path = moved, direction, extended(path, moved)
@@ -90,9 +96,10 @@ def smoothed_cost(
         cost = cost_of(rows, columns) / design.largest_cost
         if not np.isfinite(cost).all():
             raise FloatingPointError("the model's predictions are no longer finite")
-        value, weights = hypergradient(cost, soft_matching(cost))
+        matching = soft_matching(cost)  # (11), or (13) with relaxed marginals
+        value, weights = hypergradient(cost, matching)  # the bracket of (10)
         total += value * design.largest_cost
-        gradient += _pull_back(design, w, rows, columns, weights)
+        gradient += _pull_back(design, w, rows, columns, weights)  # the sum of (10)
     count = sum(len(rows) for rows, _ in batch)
     return total / count, gradient / count
 
@@ -171,6 +178,9 @@ def finish(problem: ShuffledRegression, step: RegressionStep, rng: Generator) ->
     )
 
 
+DEPARTURE = "Its steps are rescaled and adapt their length, so that one η serves data in any units."
+PUBLISHED = {"plain": True, "rate": 1e-4, "epsilon": 1e-4, "batch_size": 500, "max_iterations": 2_000}  # F.1
+
 METHOD = Method(
     name="robot",
     summary="Descends a smoothed objective, allowing for how the soft matching itself responds to the fit.",
@@ -178,5 +188,7 @@ METHOD = Method(
     steps=steps,
     rule=r"S = \mathrm{Sinkhorn}\big(C(w),\ \varepsilon{=}<<epsilon>>\big) \qquad w \gets w - <<step_size>> "
     r"\sum_{ij} \frac{S_{ij}}{\varepsilon}\,(\varepsilon - C_{ij} + a_i + b_j)\,\nabla C_{ij}",
+    departure=DEPARTURE,
+    published=PUBLISHED,
     finish=finish,
 )

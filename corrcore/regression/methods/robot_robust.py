@@ -1,4 +1,7 @@
-"""ROBOT-robust: rows may take more or less than their share of the matching, so outliers drop out."""
+"""ROBOT-robust: rows may take more or less than their share of the matching, so outliers drop out.
+
+Section 3 of the ROBOT paper. It is robot.py with the relaxed matching (13), which Algorithm 1 solves.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -44,5 +47,7 @@ METHOD = Method(
     rule=r"S = \arg\min \langle C(w), S\rangle + <<epsilon>>\,H(S),"
     r"\quad \overline{(S\mathbf 1 - 1)^2} \le <<rho1>>,"
     r"\quad \overline{(S^\top\mathbf 1 - 1)^2} \le <<rho2>> \qquad w \gets w - <<step_size>>\,\nabla F",
+    departure=robot.DEPARTURE,
+    published=robot.PUBLISHED | {"batch_size": 100, "max_iterations": 80},  # F.2
     finish=robot.finish,
 )

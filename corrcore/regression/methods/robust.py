@@ -8,8 +8,8 @@ from numpy.random import Generator
 
 from corrcore.regression.confidence import add_confidence
 from corrcore.regression.core.design import Design
+from corrcore.regression.core.fitting import fit_pairs
 from corrcore.regression.core.matching import best_partners, given_partners
-from corrcore.regression.methods.least_squares import fit_pairs
 from corrcore.regression.problem import RegressionStep, ShuffledRegression
 from corrcore.running.family import Method
 from corrcore.running.options import RunOptions, option
@@ -43,5 +43,6 @@ METHOD = Method(
     options=RobustOptions,
     steps=steps,
     rule=r"w = \arg\min_w \frac1n \sum_i \big\|y_i - f(x_i, z_i; w)\big\| \to <<absolute_error>>",
+    departure="It is the ℓ1 fit alone, by reweighted least squares, with no second fit after matching.",
     finish=add_confidence,
 )

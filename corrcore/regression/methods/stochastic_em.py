@@ -72,5 +72,6 @@ METHOD = Method(
     steps=steps,
     rule=r"\pi_k \sim \exp\big({-L(w, \pi)} / 2\sigma^2\big),\ \sigma = <<noise>> \qquad "
     r"w \gets \arg\min_w \sum_k L(w, \pi_k)",
+    departure="It proposes many swaps of near neighbours at once, and averages its fits after a burn-in.",
     finish=add_confidence,
 )

@@ -1,6 +1,5 @@
 """The Regression page's upload: one table, or the targets and the features in a file each."""
 
-import zlib
 from collections.abc import Hashable
 from typing import Any
 
@@ -22,40 +21,33 @@ def upload(form: UploadForm) -> Case | None:
         return None
     second = form.records("Features, if they have a file of their own", "features")
     source = second or main
-    files = zlib.crc32(repr([(file.name, list(file.content)) for file in (main, source)]).encode())
 
-    def remembered(name: str, *depends_on: object) -> dict[str, Any]:
-        """A choice belongs to these files and the choices above it, so that others get fresh defaults."""
-        return {
-            "key": form.key(f"{name}.{zlib.crc32(repr(depends_on).encode(), files)}"),
-            "persist_state": "session",
-        }
+    def kept(name: str, *choices_above: object) -> dict[str, Any]:
+        return form.kept(name, main, source, *choices_above)
 
     likely = layouts.measurements(main.content, list(main.diagnostics.not_data))
-    targets = st.multiselect("Predict", _numbers(main), likely[-1:], **remembered("predicted"))
+    targets = st.multiselect("Predict", _numbers(main), layouts.likely_targets(likely), **kept("predicted"))
     with st.expander("Columns and model"):
         gates: list[Hashable] = [None, *(name for name in main.content if name not in targets)]
         gate = st.selectbox(
             "Gate that rows stay inside",
             gates,
             format_func=lambda name: "(none)" if name is None else str(name),
-            **remembered("gate", targets),
+            **kept("gate", targets),
         )
         unused = [name for name in _numbers(main) if name not in (*targets, gate)]
         beside = [name for name in likely if name in unused] if second else []
-        known = st.multiselect(
-            "Known: lined up with the targets", unused, beside, **remembered("known", unused)
-        )
+        known = st.multiselect("Known: lined up with the targets", unused, beside, **kept("known", unused))
         offered = [
             name for name in _numbers(source) if name != gate and (second or name not in targets + known)
         ]
         usual = [name for name in offered if name not in source.diagnostics.not_data]
-        features = st.multiselect("Shuffled features", offered, usual, **remembered("shuffled", offered))
-        model = st.selectbox("Model", list(MODELS), format_func=MODELS.__getitem__, **remembered("model"))
-        intercept = st.checkbox("Fit an intercept", True, **remembered("intercept"))
+        features = st.multiselect("Shuffled features", offered, usual, **kept("shuffled", offered))
+        model = st.selectbox("Model", list(MODELS), format_func=MODELS.__getitem__, **kept("model"))
+        intercept = st.checkbox("Fit an intercept", True, **kept("intercept"))
     share = None
     if form.wants_shuffle():
-        share = st.slider("Share of rows to shuffle", 0.0, 1.0, 0.5, 0.05, **remembered("share"))
+        share = st.slider("Share of rows to shuffle", 0.0, 1.0, 0.5, 0.05, **kept("share"))
     roles = layouts.Roles(targets, features, known, gate)
     _state_roles(form, roles, main, source)
     return form.case(_case, main, second, roles, intercept, model, share)

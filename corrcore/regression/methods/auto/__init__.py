@@ -9,15 +9,16 @@ import numpy as np
 from numpy.random import Generator
 
 from corrcore.regression.confidence import add_confidence
+from corrcore.regression.core import consensus
 from corrcore.regression.core.design import Design
+from corrcore.regression.core.fitting import fit_pairs
 from corrcore.regression.core.leaders import CONVINCING_SIGHTINGS
 from corrcore.regression.core.matching import best_partners, given_partners, random_partners
 from corrcore.regression.methods import ccv_min
 from corrcore.regression.methods.auto import mixture
 from corrcore.regression.methods.auto.restarts import restart
-from corrcore.regression.methods.least_squares import fit_pairs
 from corrcore.regression.methods.stochastic_em import StochasticEMOptions, sample_and_fit
-from corrcore.regression.problem import RegressionStep, ShuffledRegression
+from corrcore.regression.problem import NEEDS_INTERCEPT, RegressionStep, ShuffledRegression
 from corrcore.running.family import Method
 from corrcore.running.options import RunOptions
 
@@ -25,6 +26,7 @@ MOST_SORTED_NUMBERS = 2e9  # by a proof: a few seconds
 MOST_PROVEN_UNKNOWNS = 7
 MOST_SEARCH_WORK = 15_000  # steps of the search times rows, where the work of a step stops growing at 500
 MOST_SAMPLING_STEPS = 600
+UNTESTED = 0.8  # the most confidence that rests on an uncertain share of rows in place
 MOST_FAINT_ROWS, RANDOM_ORDERS = 500, 100
 NOT_IN_PLACE = "There is no clear sign of rows left in place"
 FAINT = "The rows fit better as given than by chance, but too few are clearly in place to trust this fit far."
@@ -43,12 +45,31 @@ def steps(problem: ShuffledRegression, options: RunOptions, rng: Generator) -> I
         yield dataclasses.replace(first, explanation=why, warnings=(TOO_FEW_ROWS,), converged=True)
         return
     yield first
-    if start := (yield from _look_for_rows_in_place(design, first, rng)):
+    start, evidence = yield from _look_for_rows_in_place(design, first, rng)
+    doubts = (NEEDS_INTERCEPT,) if _better_with_intercept(design, evidence) else ()
+    for step in _chosen_method(design, first, start, rng):
+        yield dataclasses.replace(step, warnings=(*doubts, *step.warnings))
+
+
+def _better_with_intercept(design: Design, evidence: float) -> bool:
+    """Whether a constant term, which the problem lacks, would show the rows in place much more clearly."""
+    problem = design.problem
+    if problem.intercept or not consensus.applies_to(problem) or NEEDS_INTERCEPT in problem.warnings:
+        return False
+    freer = Design(ShuffledRegression(**problem.arguments() | {"intercept": True}))
+    trials = islice(mixture.trials(freer, np.random.default_rng(0)), 3)
+    return any(trial.evidence > 1.05 * evidence + 2 * mixture.CLEAR_EVIDENCE for trial in trials)
+
+
+def _chosen_method(
+    design: Design, first: RegressionStep, start: mixture.MixtureFit | None, rng: Generator
+) -> Iterator[RegressionStep]:
+    if start:
         yield from _partly_shuffled(design, start, rng)
     elif len(design.gates) > 1:
         yield from _gated(design, rng)
     else:
-        for step in _restart(design, rng) if ccv_min.refusal(problem) else _prove(design, rng):
+        for step in _restart(design, rng) if ccv_min.refusal(design.problem) else _prove(design, rng):
             # Weak evidence of rows in place still beats a fit that the data cannot single out.
             if step.converged and step.rivals and (start := _faint_start(design, first, rng)):
                 yield from _partly_shuffled(design, start, rng, FAINT)
@@ -61,7 +82,7 @@ def _restart(design: Design, rng: Generator) -> Iterator[RegressionStep]:
     return (dataclasses.replace(step, explanation=why) for step in restart(design, rng))
 
 
-def _faint_start(design: Design, first: RegressionStep, rng: Generator) -> mixture.Belief | None:
+def _faint_start(design: Design, first: RegressionStep, rng: Generator) -> mixture.MixtureFit | None:
     """The mixture's first start, if a small table fits better as given than in any random order."""
     if not design.linear or len(design.rows) > MOST_FAINT_ROWS:
         return None
@@ -75,8 +96,8 @@ def _faint_start(design: Design, first: RegressionStep, rng: Generator) -> mixtu
 
 def _look_for_rows_in_place(
     design: Design, first: RegressionStep, rng: Generator
-) -> Yielding[RegressionStep, None, mixture.Belief | None]:
-    """The start from which the mixture finds the clearest evidence, if any is clear."""
+) -> Yielding[RegressionStep, None, tuple[mixture.MixtureFit | None, float]]:
+    """The start from which the mixture finds the clearest evidence, if any is clear, and that evidence."""
     best, strongest = None, mixture.CLEAR_EVIDENCE
     for start, end, evidence in mixture.trials(design, rng):
         if evidence > strongest + (best is not None):
@@ -84,43 +105,50 @@ def _look_for_rows_in_place(
             if end.in_place.mean() > 0.9:  # no other start can explain many more rows
                 break
         yield dataclasses.replace(first, stage="Looking for rows in place")
-    return best
+    return best, strongest
 
 
 def _partly_shuffled(
-    design: Design, start: mixture.Belief, rng: Generator, *warnings: str
+    design: Design, start: mixture.MixtureFit, rng: Generator, *warnings: str
 ) -> Iterator[RegressionStep]:
     model = mixture.Mixture(design, rng)
-    for belief in _both_stages(model, start):
+    for fit, is_last in _both_stages(model, start):
         in_place = np.zeros(len(design.rows))
-        in_place[model.rows] = belief.in_place
-        share, stay = float(belief.in_place.mean()), in_place > 0.5
+        in_place[model.rows] = fit.in_place
+        share, stay = float(fit.in_place.mean()), in_place > 0.5
+        if is_last:
+            in_place[model.rows] = model.least_in_place(fit)
+        else:  # a run that is stopped here has not tested the share
+            in_place = in_place.clip(max=UNTESTED)
         yield design.step(
-            belief.w,
-            best_partners(design, belief.w, stay=stay, quick=not belief.settled),
+            fit.w,
+            best_partners(design, fit.w, stay=stay, quick=not is_last),
             confidence=design.for_every_target(in_place * stay, 0),
             values={"in_place": share},
             stage="Weighing the rows in place",
-            explanation=f"About {share:.0%} of the rows are still in place, so auto fitted a mixture by EM: "
-            "it weighs each row by its chance of being in place, and then matches the others.",
+            explanation=f"About {share:.0%} of the rows are still in place, so auto took the table as a "
+            "mixture of two kinds of row: it fitted to those that are in place, and then matched the others.",
             warnings=warnings,
-            converged=belief.settled,
+            converged=is_last and fit.settled,
         )
 
 
-def _both_stages(model: mixture.Mixture, start: mixture.Belief) -> Iterator[mixture.Belief]:
-    for belief in model.beliefs(start.w, start.noise):
-        yield belief._replace(settled=False)
-    last = belief
-    for last in model.refinements(belief):
-        yield last._replace(settled=False)
-    yield last
+def _both_stages(
+    model: mixture.Mixture, start: mixture.MixtureFit
+) -> Iterator[tuple[mixture.MixtureFit, bool]]:
+    """Each round's fit, and whether it is the last."""
+    for fit in model.rounds(start.w, start.noise):
+        yield fit, False
+    last = fit
+    for last in model.refinements(fit):
+        yield last, False
+    yield last, True
 
 
 def _gated(design: Design, rng: Generator) -> Iterator[RegressionStep]:
     why = (
         f"The rows are shuffled inside {len(design.gates):,} gates, so auto took the best of many starts "
-        "and refined it by stochastic EM, since the single best matching also fits the noise."
+        "and averaged it over many likely matchings, since the single best one also fits the noise."
     )
     for best in restart(design, rng):
         yield dataclasses.replace(best, explanation=why, converged=False)
@@ -140,11 +168,13 @@ def _keeping_rows_in_place(design: Design, step: RegressionStep, rng: Generator)
     if gain <= 4 * np.std(chance) or attainable <= 0:
         return step
     share = float(min(gain / attainable, 1))
+    # That share rests on the noise. Even with none, the gain needs this many rows in place:
+    least = (gain - 2 * np.std(chance)) / np.mean(chance)
     stay = (design.home >= 0) & (design.pair_cost(w)(design.rows, design.home) < 9 * variance)
     return design.step(
         w,
         best_partners(design, w, stay=stay),
-        confidence=design.for_every_target(share * stay, 0),
+        confidence=design.for_every_target(max(min(share, UNTESTED), least) * stay, 0),
         values=step.values,
         explanation=f"{step.explanation} About {share:.0%} of the rows are in place, so those that fit stay.",
         converged=True,

@@ -11,12 +11,12 @@ from numpy.random import Generator
 from corrcore.arrays import Array
 from corrcore.regression.core import linear
 from corrcore.regression.core.design import Design
+from corrcore.regression.core.fitting import fit_pairs, random_parameters
 from corrcore.regression.core.leaders import AMBIGUOUS, Leaders, Optimum
 from corrcore.regression.core.matching import best_partners, given_partners
 from corrcore.regression.core.search import race
 from corrcore.regression.core.sphere import Sphere
 from corrcore.regression.methods.alternating import alternate
-from corrcore.regression.methods.least_squares import fit_pairs, random_parameters
 from corrcore.regression.problem import RegressionStep
 
 STRIDES = np.geomspace(6, 2, 12)

@@ -1,5 +1,8 @@
-"""CCV-Min: branch and bound (Peng and Tsakiris, "Linear Regression without Correspondences via Concave
-Minimization"). sphere.py has the reformulation, search.py the upper bound and proof.py the lower one."""
+"""CCV-Min: branch and bound on the concave form (11) of shuffled least squares (2).
+
+Peng and Tsakiris, "Linear Regression without Correspondences via Concave Minimization" (2020). The comments
+name its sections. core/sphere.py reformulates, core/search.py finds the upper bound and proof.py the lower.
+"""
 
 import dataclasses
 import os
@@ -52,7 +55,7 @@ def branch_and_bound(
 ) -> Iterator[RegressionStep]:
     """Search for the best fit, and prune the directions that cannot beat it until none is left."""
     given = given_partners(design)
-    sphere = sphere_of(design)
+    sphere = sphere_of(design)  # II-A: from (2) to (11)
     answer = design.step(design.fit(*design.pairs(given), design.start), given, stage="The rows as given")
     if sphere.rank == 0 or sphere.length == 0:  # every matching fits alike
         yield _with_gap(answer, answer.objective, tolerance)
@@ -62,21 +65,20 @@ def branch_and_bound(
     leaders, axes = Leaders(sphere.rows - sphere.rank), np.eye(sphere.rank)[:1]
     leaders.add(polish(sphere, np.vstack([axes, -axes])))  # with one unknown, these are all the directions
     proof, cell_map, bound, shown = None, CellMap(), 2.0, None
-    patience = 4.0 ** (
-        sphere.rank - 6
-    )  # a poor fit prunes little, so search first, for longer where it is hard
+    # A poor fit prunes little, so search first, for longer where it is hard.
+    patience = 4.0 ** (sphere.rank - 6)
     for turn in count():
         first_search = turn == 0 or (turn < patience and not leaders.convinced)
         # Where the proof may take long, the search goes on beside it.
         beside = sphere.rank > 5 and turn % (64 if sphere.rank <= PROVABLE_UNKNOWNS else 2) == 0
-        if searching := first_search or beside:
+        if searching := first_search or beside:  # II-C: the upper bound
             for found in spread(partial(race, sphere), rng.spawn(RACES_PER_STEP)):
                 leaders.add(found)
         if proof is None or leaders.best.residual < proof.first_residual / 2:
             proof, cell_map = Proof(sphere, leaders.best.residual), CellMap()  # with fewer latitudes
         if not searching:
             ceiling = 1 - leaders.best.residual + 0.99 * tolerance
-            verdicts = proof.advance(ceiling, spread)
+            verdicts = proof.advance(ceiling, spread)  # II-B: bound, prune and branch; a sort for (19)
             farthest = max(verdicts, key=lambda verdict: verdict.best_reach)
             if max(farthest.best_reach, 0) ** 2 > 1 - leaders.best.residual:
                 leaders.add(polish(sphere, farthest.best_direction[None]))
@@ -88,10 +90,7 @@ def branch_and_bound(
             if len(design.gates) == 1:  # with gates, the residual's valley overstates the doubt
                 leaders.add(look_around(sphere, leaders.best, rng))
             shown = leaders.best
-            partners = best_partners(design, _parameters(design, sphere, shown.answer))
-            fitted = design.step(design.fit(*design.pairs(partners), design.start), partners)
-            if fitted.objective < answer.objective - 1e-14:  # a tie goes to the order that the rows came in
-                answer = fitted
+            answer = _better_of(answer, design, _parameters(design, sphere, shown.answer))
         rivals = tuple(_parameters(design, sphere, point) for point in leaders.rivals())
         values = {"cells": proof.bounded, "open_cells": proof.open_cells, "sightings": leaders.sightings}
         yield dataclasses.replace(
@@ -103,6 +102,13 @@ def branch_and_bound(
         )
         if not proof.open_cells:
             return
+
+
+def _better_of(answer: RegressionStep, design: Design, w: Array) -> RegressionStep:
+    """A tie goes to the earlier answer, and so to the order that the rows came in."""
+    partners = best_partners(design, w)
+    fitted = design.step(design.fit(*design.pairs(partners), design.start), partners)
+    return fitted if fitted.objective < answer.objective - 1e-14 else answer
 
 
 def sphere_of(design: Design) -> Sphere:
@@ -141,6 +147,7 @@ METHOD = Method(
     steps=steps,
     rule=r"h(c) = \mathrm{sort}(Uc) \cdot \mathrm{sort}(\bar y) \qquad \text{prune a cell if }\ "
     r"1 - \frac{h(c)^2}{\cos^2\theta} \ge <<objective>> - <<tolerance>> \qquad \text{gap} = <<gap>>",
+    departure="It branches over directions, not boxes, and bounds each by a sort: the same optimum, sooner.",
     refusal=refusal,
     finish=add_confidence,
 )
