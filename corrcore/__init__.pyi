@@ -2,6 +2,8 @@ from .blocks.problem import BlocksResult as BlocksResult
 from .blocks.problem import ShuffledBlocks as ShuffledBlocks
 from .errors import InputError as InputError
 from .errors import SolverError as SolverError
+from .exporting.animation import to_gif as to_gif
+from .exporting.answers import to_files as to_files
 from .exporting.html_report import to_html as to_html
 from .exporting.notebook import watch as watch
 from .exporting.saved_run import load as load
@@ -10,6 +12,7 @@ from .exporting.saved_run import unpack_case as unpack_case
 from .exporting.scripts import to_notebook as to_notebook
 from .exporting.scripts import to_script as to_script
 from .files.images import read_image as read_image
+from .files.tables import read_mixed as read_mixed
 from .files.tables import read_records as read_records
 from .files.tables import read_sparse as read_sparse
 from .files.tables import read_table as read_table
@@ -31,6 +34,8 @@ from .running.results import Result as Result
 from .running.results import Status as Status
 from .running.sweep import Generated as Generated
 from .running.sweep import sweep as sweep
+from .running.tuning.search import Tuned as Tuned
+from .running.tuning.search import tune as tune
 from .synchronisation.problem import MatchesResult as MatchesResult
 from .synchronisation.problem import PairwiseMatches as PairwiseMatches
 from .tiles.problem import ShuffledTiles as ShuffledTiles

@@ -31,7 +31,25 @@ def summary_html(result: Result[Any, Any]) -> str:
 
 
 def to_html(result: Result[Any, Any]) -> str:
-    """The summary, every figure, the tables and the settings, with plotly.js inside."""
+    """A report in one file that works offline: the summary, every figure, the tables and the settings.
+
+    Parameters
+    ----------
+    result : Result
+        A run that has ended.
+
+    Returns
+    -------
+    str
+        The page, with plotly.js inside.
+
+    Examples
+    --------
+    >>> import corrcore as cc
+    >>> result = cc.solve(cc.example("blocks", "synthetic", rows=20).problem, "m3o", max_iterations=3)
+    >>> cc.to_html(result)[:15]
+    '<!doctype html>'
+    """
     figures = [
         f"<figure><figcaption>{escape(panel.title)}</figcaption>"
         + panel.draw(result, result.truth).to_html(

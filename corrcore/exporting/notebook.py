@@ -2,18 +2,22 @@
 
 import time
 from contextlib import suppress
-from typing import Any
+from typing import Any, TypeVar
 
 from plotly.graph_objects import Figure
 
 from corrcore.drawing.panels import MAIN_TAB, Panel, panel_named, shown_panels
+from corrcore.errors import InputError
 from corrcore.exporting.html_report import summary_html
 from corrcore.running.api import iterate
+from corrcore.running.driver import Run
 from corrcore.running.results import Result, Snapshot
 from corrcore.running.steps import Problem
 
 FIGURES_SHOWN = 3
 REFRESH_SECONDS = 0.3
+
+R = TypeVar("R")
 
 
 def figure(run: Snapshot[Any, Any], name: str, truth: Any, /, **choices: Any) -> Figure:
@@ -29,11 +33,36 @@ def show(result: Result[Any, Any]) -> None:
         display(_bundle(panel, result, result.truth), raw=True)
 
 
-def watch(problem: Problem, method: str = "auto", *, figure: str | None = None, **options: Any) -> Any:
-    """Like `solve`, while one of the app's figures updates in place. Interrupting ends the run early."""
-    from IPython.display import display
+def watch(problem: Problem[R], method: str = "auto", *, figure: str | None = None, **options: Any) -> R:
+    """Solve in Jupyter, while one of the app's figures updates in place. Interrupting ends the run early.
 
-    run = iterate(problem, method, **options)
+    Parameters
+    ----------
+    problem, method, **options
+        As in `solve`, `truth` and `changes` included.
+    figure : str, optional
+        A figure's name, as in `result.figure`. By default, the page's main one.
+
+    Returns
+    -------
+    Result
+        As from `solve`.
+
+    Examples
+    --------
+    >>> import corrcore as cc
+    >>> problem = cc.example("blocks", "synthetic", rows=20).problem
+    >>> result = cc.watch(problem, "m3o", max_iterations=3)  # doctest: +ELLIPSIS
+    {...}
+    """
+    try:
+        from IPython.display import display
+    except ImportError as error:
+        raise InputError(
+            "watch draws in Jupyter: install corrcore's notebook extra, or use solve."
+        ) from error
+
+    run: Run[Any] = iterate(problem, method, **options)
     start = run.snapshot()
     panel = panel_named(problem.family_name, figure) if figure else _main_panels(start, run.truth)[0]
     handle = display(_bundle(panel, start, run.truth), raw=True, display_id=True)

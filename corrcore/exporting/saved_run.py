@@ -2,6 +2,7 @@
 
 import base64
 import dataclasses
+import io
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -20,7 +21,21 @@ SUFFIX = ".corrcore"
 
 
 def save(result: Result[Any, Any], target: str | os.PathLike[str] | IO[bytes]) -> None:
-    """Write a result, replay included, to a path or a binary file."""
+    """Write a result, replay included, as a saved run, which the app opens too.
+
+    Parameters
+    ----------
+    result : Result
+        A run that has ended. The file holds its data.
+    target : path or binary file
+        By custom its name ends in .corrcore.
+
+    Examples
+    --------
+    >>> import io, corrcore as cc
+    >>> result = cc.solve(cc.example("blocks", "synthetic", rows=20).problem, "m3o", max_iterations=3)
+    >>> cc.save(result, io.BytesIO())
+    """
     content = run_bytes(result)
     if isinstance(target, str | os.PathLike):
         Path(target).write_bytes(content)
@@ -28,8 +43,31 @@ def save(result: Result[Any, Any], target: str | os.PathLike[str] | IO[bytes]) -
         target.write(content)
 
 
-def load(source: str | os.PathLike[str] | IO[bytes]) -> Any:
-    """The result that `save` or the app wrote to a path or a binary file."""
+def load(source: str | os.PathLike[str] | IO[bytes] | bytes) -> Any:
+    """Open a run that `save` or the app wrote, in this or any earlier release.
+
+    Parameters
+    ----------
+    source : path, binary file or bytes
+        The saved run. Nothing in it is ever run as code.
+
+    Returns
+    -------
+    Result
+        With its problem, truth, history and replay.
+
+    Examples
+    --------
+    >>> import io, corrcore as cc
+    >>> result = cc.solve(cc.example("blocks", "synthetic", rows=20).problem, "m3o", max_iterations=3)
+    >>> cc.save(result, file := io.BytesIO())
+    >>> cc.load(io.BytesIO(file.getvalue())).step.iteration
+    3
+    """
+    if not isinstance(source, str | os.PathLike | bytes) and not hasattr(source, "read"):
+        raise InputError(f"Expected a saved run's path or a binary file, not {type(source).__name__}.")
+    if isinstance(source, bytes):
+        source = io.BytesIO(source)
     if isinstance(source, str | os.PathLike):
         try:
             with open(source, "rb") as file:
@@ -75,8 +113,30 @@ def pack_case(case: Case) -> str:
 
 
 def unpack_case(text: str) -> Case:
-    """The `problem, truth` that an exported script carries."""
-    with _opened(base64.b64decode(text), "The packed data") as saved:
+    """The data that an exported script carries.
+
+    Parameters
+    ----------
+    text : str
+        The letters that `to_script` wrote.
+
+    Returns
+    -------
+    Case
+        The pair `problem, truth`.
+
+    Examples
+    --------
+    >>> import corrcore as cc
+    >>> from corrcore.exporting.saved_run import pack_case
+    >>> cc.unpack_case(pack_case(cc.example("blocks", "synthetic", rows=20))).problem.rows
+    20
+    """
+    try:
+        content = base64.b64decode(text)
+    except (TypeError, ValueError) as error:
+        raise InputError("The packed data is damaged: some of its letters are missing.") from error
+    with _opened(content, "The packed data") as saved:
         return _read_case(saved)
 
 

@@ -19,6 +19,16 @@ S = TypeVar("S", bound=Step, covariant=True)
 
 
 class Status(StrEnum):
+    """How a run ended. `converged` says that the method has settled, not that it is right.
+
+    Examples
+    --------
+    >>> import corrcore as cc
+    >>> result = cc.solve(cc.example("blocks", "synthetic", rows=20).problem, "m3o", max_iterations=2)
+    >>> result.status == cc.Status.ITERATION_LIMIT == "iteration_limit"
+    True
+    """
+
     CONVERGED = "converged"
     ITERATION_LIMIT = "iteration_limit"
     TIME_LIMIT = "time_limit"
@@ -67,13 +77,36 @@ class Snapshot(Generic[P, S]):
         )
 
     def figure(self, name: str, truth: Any = None, **choices: Any) -> "Figure":
-        """One of the app's figures, by name."""
+        """One of the app's figures, as a Plotly figure. An unknown name raises an error that lists them."""
         return display.provided().figure(self, name, truth, **choices)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Result(Snapshot[P, S]):
-    """A run that has ended. Each problem's subclass adds its answer, read from `step`."""
+    """A run that has ended. Each problem's subclass adds its answer, read from `step`.
+
+    Attributes
+    ----------
+    status : Status
+        How it ended. A run that stopped early still has an answer.
+    warnings : list of str
+        Sentences for the user. Doubt about the answer comes first.
+    history : DataFrame
+        A row per step: `iteration`, `seconds`, `objective`, the method's own columns and any metrics.
+    options : dict
+        The options at the start.
+    changes : tuple
+        Each mid-run change: after which step, option, value.
+    frames : tuple
+        The steps kept for replay; see `at_frame`.
+
+    Examples
+    --------
+    >>> import corrcore as cc
+    >>> result = cc.solve(cc.example("blocks", "synthetic", rows=20).problem, "m3o", max_iterations=3)
+    >>> result.history["iteration"].tolist()
+    [1, 2, 3]
+    """
 
     step: S = field()
     status: Status

@@ -46,7 +46,8 @@ def test_a_saved_run_reopens_on_its_own_page_with_its_replay(visit, tmp_path):
     expect(second.status).to_contain_text(re.compile(r"Replay at step 1\b"))
 
 
-def test_the_exports(browser, visit, tmp_path):
+def test_the_exports(browser, visit, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     tab = visit("matrices?method=m3o&max_iterations=4&rows=30")
     tab.run_to_the_end()
     shown = cc.load(tab.download("Saved run", tmp_path))
@@ -59,7 +60,6 @@ def test_the_exports(browser, visit, tmp_path):
     assert report.script_errors == []
     report.close()
 
-    tab.press("Make a GIF")
     assert Image.open(tab.download("Animated GIF", tmp_path)).n_frames == 4
 
 

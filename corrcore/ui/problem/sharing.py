@@ -4,12 +4,12 @@ from functools import partial
 
 import streamlit as st
 
+import corrcore
 from corrcore.exporting.html_report import to_html
 from corrcore.exporting.saved_run import SUFFIX, run_bytes
 from corrcore.exporting.scripts import to_notebook, to_script
 from corrcore.running.family import Download
 from corrcore.ui.catalogue import PROBLEMS
-from corrcore.ui.live.film import film_button
 from corrcore.ui.state.kept_runs import is_pinned, pin
 from corrcore.ui.state.workspace import Workspace
 from corrcore.ui.widgets import download_button
@@ -19,7 +19,7 @@ def keep_and_share(space: Workspace) -> None:
     result, recipe = space.result, space.recipe_of(space.result)
     name, origin = (
         f"{PROBLEMS[space.family.name].route}_{result.method.replace('-', '_')}",
-        (recipe.example, recipe.settings),
+        (None if recipe.pins else recipe.example, recipe.settings),  # pins travel with the data
     )
     exports = [
         Download("Saved run", name + SUFFIX, "application/zip", partial(run_bytes, result)),
@@ -28,15 +28,15 @@ def keep_and_share(space: Workspace) -> None:
             "Notebook", f"{name}.ipynb", "application/json", lambda: to_notebook(result, *origin).encode()
         ),
         Download("HTML report", f"{name}.html", "text/html", lambda: to_html(result).encode()),
+        # By its public name, so that Matplotlib loads only once somebody asks for a GIF.
+        Download("Animated GIF", f"{name}.gif", "image/gif", lambda: corrcore.to_gif(result)),
     ]
-    row, studio = st.container(horizontal=True, gap="xsmall"), st.container()
-    with row:
+    with st.container(horizontal=True, gap="xsmall"):
         pinned = is_pinned(result)
         label = "Pinned for Compare" if pinned else "Pin for Compare"
         st.button(label, icon=":material/push_pin:", on_click=pin, args=(result,), disabled=pinned)
         for export in exports:
             download_button(export)
-        film_button(result, f"{name}.gif", studio)
     if recipe.example:
         st.caption(
             "The page's address holds the example, method, options and seed: copy it to share this run."
