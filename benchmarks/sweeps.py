@@ -5,6 +5,7 @@ from unittest import mock
 
 import corrcore as cc
 from benchmarks.harness import Table, timed
+from benchmarks.tuning import figure_2
 
 GRID = {"epsilon": [0.05, 0.1, 0.2], "omega": [1, 3]}
 SEEDS = 4
@@ -29,10 +30,9 @@ def two_cores() -> Table:
                 "One core": f"{one:.1f} s",
                 "Two cores": f"{two:.1f} s",
                 "Speed-up": f"{one / two:.2f}×",
-                "Target": "≥ 1.7×",
             }
         ],
     )
 
 
-TABLES = (two_cores,)
+TABLES = (two_cores, figure_2)

@@ -10,7 +10,7 @@ from corrcore.errors import InputError
 from corrcore.running.family import Case, Metric
 from corrcore.running.recipe import Recipe
 from corrcore.running.sweep import Generated, Sweep, plan
-from corrcore.running.trial import HELD_OUT
+from corrcore.running.sweep.trial import HELD_OUT
 from corrcore.ui.catalogue import PROBLEMS
 from corrcore.ui.jobs.capacity import SWEEPS
 from corrcore.ui.jobs.cluster import sweep_executor
@@ -48,7 +48,7 @@ class Tuning:
     def metrics(self, columns: Any) -> dict[str, Metric]:
         """What the finished runs can be judged by, the most telling first."""
         others = (
-            Metric(HELD_OUT, "Error on held-out entries"),
+            HELD_OUT,
             Metric("objective", "Objective"),
             Metric("seconds", "Seconds"),
         )

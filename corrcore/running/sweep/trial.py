@@ -10,10 +10,16 @@ from threadpoolctl import threadpool_limits
 
 from corrcore.errors import InputError, SolverError
 from corrcore.running.driver import Run
-from corrcore.running.family import Case, family_named
+from corrcore.running.family import Case, Metric, family_named
 from corrcore.running.results import Status
 
-HELD_OUT = "held_out_error"
+HELD_OUT = Metric("held_out_error", "Error on held-out entries")
+
+
+def keep_to_one_thread(sender: int) -> None:
+    """Limit the BLAS libraries loaded so far, unless this is the process that sent the work."""
+    if os.getpid() != sender:
+        threadpool_limits(1)
 
 
 @dataclass(frozen=True)
@@ -31,8 +37,7 @@ class Trial:
         """Its row of the sweep's table. A failure is a row too."""
         try:
             family_named(self.family)  # loads SciPy's BLAS, so that the limit reaches it
-            if os.getpid() != self.sender:
-                threadpool_limits(1)
+            keep_to_one_thread(self.sender)
             return self._measure()
         except Exception as error:
             return self.failure(error)
@@ -64,9 +69,9 @@ class Trial:
             # A second run, so that the row's other columns describe the run on all the data.
             try:
                 held = family.hold_out(problem, np.random.default_rng(self.options["seed"]))
-                row[HELD_OUT] = held.error(self._solve(held.problem))
+                row[HELD_OUT.name] = held.error(self._solve(held.problem))
             except (InputError, SolverError) as error:
-                row |= {HELD_OUT: math.nan, "error": f"No held-out score: {error}"}
+                row |= {HELD_OUT.name: math.nan, "error": f"No held-out score: {error}"}
         return row
 
     def _solve(self, problem: Any) -> Any:
