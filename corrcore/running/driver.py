@@ -7,10 +7,11 @@ import threading
 import time
 from collections import deque
 from collections.abc import Iterable, Mapping
-from typing import Any, Generic, Self, TypeVar, cast
+from typing import Any, Generic, NamedTuple, Self, TypeVar, cast
 
 import numpy as np
 
+from corrcore.arrays import Array
 from corrcore.errors import InputError, SolverError
 from corrcore.running.budget import allowing
 from corrcore.running.family import Method, family_of
@@ -27,6 +28,15 @@ _STOP_WARNINGS = {
     Status.TIME_LIMIT: "The run used all its time before it converged; this is its answer so far.",
     Status.CANCELLED: "The run was stopped before it converged; this is its answer so far.",
 }
+
+
+class Progress(NamedTuple):
+    """What a run has added since some step: enough to keep a copy of it in another process."""
+
+    step: Step
+    rows: dict[str, Array]  # of the history
+    changes: tuple[Change, ...]
+    frames: tuple[Step | int, ...]  # the replay before `step`; those that the copy has are just numbered
 
 
 class Run(Generic[R]):
@@ -108,6 +118,21 @@ class Run(Generic[R]):
 
     def snapshot(self) -> Snapshot[Any, Any]:
         return Snapshot(**self._state())
+
+    def progress(self, since: int) -> Progress | None:
+        """The news for a copy that has the run up to step `since`. None before the first step."""
+        with self._lock:
+            if self._last is None:
+                return None
+            *earlier, last = self._replay.ending_with(self._last)
+            frames = tuple(step if step.iteration > since else step.iteration for step in earlier)
+            return Progress(last, self._history.since(max(0, since - 1)), tuple(self._changes), frames)
+
+    def end_at(self, step: Step, failure: str = "") -> None:
+        """End on a step that this run took in another process, which has been stopped or has failed."""
+        self._last, self._seconds, self._failure = step, step.seconds, failure
+        self._history.add(step, {})
+        self._end(Status.FAILED if failure else self._reason_to_stop(step) or Status.CANCELLED)
 
     def result(self) -> R:
         """The result so far. Asking before the run has ended cancels it."""

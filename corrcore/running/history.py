@@ -7,6 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from corrcore.arrays import Array
 from corrcore.running.steps import Step
 
 
@@ -30,6 +31,17 @@ class History:
         for column in self._columns.values():
             column.pop()
         self.add(step, metrics)
+
+    def since(self, row: int) -> dict[str, Array]:
+        """Every column from that row on."""
+        return {name: np.array(column[row:]) for name, column in self._columns.items()}
+
+    def overwrite(self, rows: Mapping[str, Array]) -> None:
+        """End with these rows, which `since` gave for another history of the same run."""
+        first, count = int(rows["iteration"][0]) - 1, len(rows["iteration"])
+        for name in [*self._columns, *(name for name in rows if name not in self._columns)]:
+            column = self._columns.setdefault(name, array("d", [math.nan]) * first)
+            column[first:] = array("d", rows[name].tobytes() if name in rows else [math.nan] * count)
 
     def table(self) -> pd.DataFrame:
         return pd.DataFrame(

@@ -57,3 +57,8 @@ class Pinning:
     labels: Callable[[Any, str], Sequence[str]]
     # (result) to the match whose answer would help most, or None where the answer is sure.
     question: Callable[[Any], Inspection | None]
+
+
+def in_force(pins: Sequence[Pin]) -> tuple[Pin, ...]:
+    """The pins that no later one overrules."""
+    return tuple(pin for place, pin in enumerate(pins) if not any(map(pin.contradicts, pins[place + 1 :])))

@@ -1,12 +1,14 @@
 """Several runs on the same data, a step each in turn, so that none slows another's clock."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any, Self
 
 from corrcore.errors import InputError, SolverError
 from corrcore.running.driver import Run
 from corrcore.running.results import Snapshot
+from corrcore.running.steps import Step
 
 _log = logging.getLogger(__name__)
 
@@ -40,17 +42,22 @@ class Race:
             self._advance(name)
         return self.results
 
+    def end_at(self, steps: Mapping[str, Step], failure: str = "") -> None:
+        """End each run on a step that it took in another process."""
+        for name, step in steps.items():
+            self._advance(name, partial(Run.end_at, step=step, failure=failure))
+
     def _racing(self) -> list[str]:
         return [name for name in self.runs if name not in self.results and name not in self.errors]
 
-    def _advance(self, name: str) -> None:
+    def _advance(self, name: str, move: Callable[[Run[Any]], Any] = lambda run: next(run, None)) -> None:
         run = self.runs[name]
         try:
-            next(run, None)
+            move(run)
             if run.ended:
                 self.results[name] = run.result()
         except (InputError, SolverError) as error:
             self.errors[name] = str(error)
         except Exception as error:
-            _log.exception("A run in a race failed")
-            self.errors[name] = f"It stopped on an unforeseen error ({type(error).__name__})."
+            _log.exception("A run failed")
+            self.errors[name] = f"The run stopped on an unforeseen error ({type(error).__name__})."

@@ -7,6 +7,7 @@ from corrcore.phrases import counted
 from corrcore.running.family import family_of
 from corrcore.running.results import Result, Snapshot, Status
 
+_SLOT = re.compile(r"<<(\w+)>>")
 _ENDINGS = {
     Status.CONVERGED: "converged after",
     Status.ITERATION_LIMIT: "reached its limit of",
@@ -31,16 +32,26 @@ def ending(result: Result[Any, Any]) -> str:
 
 def update_rule(run: Snapshot[Any, Any]) -> str:
     """The method's rule in LaTeX, with the values of this step in it."""
+    slots = iter(rule_values(run).items())
+    return _SLOT.sub(lambda _: r"{\textcolor{%s}{\textbf{%s}}}" % next(slots), _rule(run))  # noqa: UP031
+
+
+def rule_values(run: Snapshot[Any, Any]) -> dict[str, str]:
+    """The values in the rule, by their colour.
+
+    The colours look alike. They differ so that the live view can find each value in the typeset formula.
+    """
     values = run.current_options() | (
         {"objective": run.step.objective, **run.step.values} if run.step else {}
     )
+    return {
+        f"#D55E{place:02X}": "…" if values.get(name) is None else shown_value(values[name])
+        for place, name in enumerate(_SLOT.findall(_rule(run)))
+    }
 
-    def fill(slot: re.Match[str]) -> str:
-        value = values.get(slot[1])
-        return rf"\textcolor{{#D55E00}}{{\textbf{{{'…' if value is None else shown_value(value)}}}}}"
 
-    rule = family_of(run.problem).method(run.method).rule
-    return re.sub(r"<<(\w+)>>", lambda slot: "{" + fill(slot) + "}", rule)
+def _rule(run: Snapshot[Any, Any]) -> str:
+    return family_of(run.problem).method(run.method).rule
 
 
 def metric_texts(run: Snapshot[Any, Any], truth: Any) -> dict[str, str]:

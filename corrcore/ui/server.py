@@ -1,4 +1,4 @@
-"""What the web server adds to Streamlit's own: plotly.js, tidying up, and a page for unforeseen errors."""
+"""What the server adds to Streamlit: scripts, the stream, tidying up, and a page for unforeseen errors."""
 
 import asyncio
 import ctypes
@@ -12,31 +12,42 @@ from pathlib import Path
 import streamlit as st
 from starlette.requests import Request
 from starlette.responses import FileResponse
-from starlette.routing import Route
+from starlette.routing import BaseRoute, Route, WebSocketRoute
 
+from corrcore.ui.jobs.processes import BLAS_THREADS, SUPPLY
+from corrcore.ui.live.stream import stream
 from corrcore.ui.state import visitors
 
 MAIN_SCRIPT = Path(__file__).with_name("main.py")
 TIDY_SECONDS = 2
 
 
-def routes() -> list[Route]:
+def routes() -> list[BaseRoute]:
     """plotly.js comes from the Python package, so the app works offline."""
+    base = f"/{st.get_option('server.baseUrlPath').strip('/')}".rstrip("/")
+    plotly = str(files("plotly") / "package_data" / "plotly.min.js")
+    ours = (Path(__file__).parent / "live" / "browser").glob("*.js")
+    return [
+        _script(f"{base}/vendor/plotly.min.js", plotly, "max-age=86400"),
+        *(_script(f"{base}/live/{script.name}", script, "no-cache") for script in ours),
+        WebSocketRoute(f"{base}/live/stream", stream),
+    ]
 
-    async def plotly_script(request: Request) -> FileResponse:
-        script = str(files("plotly") / "package_data" / "plotly.min.js")
-        return FileResponse(script, media_type="text/javascript", headers={"Cache-Control": "max-age=86400"})
 
-    base = st.get_option("server.baseUrlPath").strip("/")
-    return [Route(f"/{base}/vendor/plotly.min.js" if base else "/vendor/plotly.min.js", plotly_script)]
+def _script(route: str, file: str | Path, caching: str) -> Route:
+    async def respond(request: Request) -> FileResponse:
+        return FileResponse(file, media_type="text/javascript", headers={"Cache-Control": caching})
+
+    return Route(route, respond)
 
 
 @asynccontextmanager
 async def lifespan(app: st.App) -> AsyncIterator[None]:
     # Runs share the cores with each other and with the browser, and their matrices are mostly small.
     # Set here because BLAS reads it when NumPy and SciPy load, which is with the first page.
-    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+    for name in BLAS_THREADS:
         os.environ.setdefault(name, "1")
+    SUPPLY.warm_up()
     tidying = asyncio.create_task(_tidy_up())
     yield
     tidying.cancel()

@@ -138,13 +138,14 @@ def _slider_step(option: Option) -> Any:
     return step
 
 
-def download_button(item: Download, primary: bool = False) -> None:
+def download_button(item: Download, primary: bool = False, key: str | None = None) -> None:
     """The content is made when the button is pressed."""
     st.download_button(
         item.label,
         item.content,
         item.file_name,
         item.mime,
+        key=key,
         on_click="ignore",
         icon=":material/download:",
         type="primary" if primary else "secondary",

@@ -58,10 +58,10 @@ def test_an_uploaded_photo_changes_mid_run(visit, tmp_path):
     tab.choose("Speed", "Slow motion")
     tab.press("Run")
     expect(tab.status).to_contain_text("Running")
-    pictures = "[...document.querySelectorAll('.board-plot image')].map(image => image.href.baseVal).join()"
+    pictures = "document.querySelector('.board-ink').toDataURL()"
     for _ in range(2):
         earlier = tab.page.evaluate(pictures)
-        tab.page.wait_for_function(f"earlier => ![earlier, ''].includes({pictures})", arg=earlier)
+        tab.page.wait_for_function(f"earlier => earlier !== {pictures}", arg=earlier, polling=200)
     expect(tab.status).to_contain_text("Running")
     tab.press("Stop")
     assert Image.open(tab.download("Restored image (PNG)", tmp_path)).size == (240, 240)
@@ -74,6 +74,7 @@ def test_pause_step_change_resume_stop_and_scrub(visit):
     tab.plot("progress", "plot.dataset.mark = 'same'")
     tab.press("Pause")
     expect(tab.status).to_contain_text("Paused")
+    expect(tab.status).not_to_contain_text("finishing")
     paused_at = tab.step_shown()
     tab.press("Step")
     expect(tab.status).to_contain_text(f"Paused at step {paused_at + 1:,}")

@@ -1,10 +1,8 @@
-import dataclasses
-import threading
-
 import pytest
 
 from corrcore.running.family import FAMILY_NAMES, family_named
 from corrcore.ui.jobs.capacity import Line
+from corrcore.ui.jobs.processes import SUPPLY
 from corrcore.ui.state.workspace import Workspace
 from corrcore.ui.text import literal
 from corrcore.ui.tools.axes import spaced, variable
@@ -12,28 +10,25 @@ from corrcore.ui.widgets import round_values
 
 
 def finish(space):
-    worker = space.start()
+    worker = space.worker or space.start()
     worker.play()
-    while not worker.ended:
-        threading.Event().wait(0.01)
+    worker.settle(120)
     space.collect()
 
 
-def test_an_error_in_a_solver_keeps_the_data_the_settings_and_the_last_result():
+def test_a_run_that_cannot_start_keeps_the_data_the_settings_and_the_last_result(monkeypatch):
     space = Workspace(family_named("blocks"))
     space.speed, case = "Full speed", space.use_example()
     space.set_option("max_iterations", 3)
     finish(space)
     good = space.result
 
-    def broken(problem, options, rng):
-        raise KeyError("secret detail")
-        yield
+    def no_process():
+        raise OSError("secret detail")
 
-    method = dataclasses.replace(space.family.method(space.method), steps=broken)
-    space.family = dataclasses.replace(space.family, methods=(method,))
+    monkeypatch.setattr(SUPPLY, "take", no_process)
     finish(space)
-    assert "unforeseen error (KeyError)" in space.error
+    assert space.error.startswith("The run gave no answer")
     assert space.result is good is not None
     assert space.case is case
     assert space.options[space.method]["max_iterations"] == 3

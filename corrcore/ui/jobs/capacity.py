@@ -15,6 +15,10 @@ class Line:
     def __len__(self) -> int:
         return len(self._waiting)
 
+    @property
+    def running(self) -> int:
+        return min(len(self), self._places)
+
     def join(self, job: object) -> int:
         """Get in line, if not yet in it, and return how many must finish before `job` may run."""
         with self._lock:
@@ -32,8 +36,13 @@ RUNS = Line(int(os.environ.get("CORRCORE_MAX_RUNS", max(4, os.cpu_count() or 1))
 SWEEPS = Line(1)  # each takes every core
 
 
+def frame_seconds() -> float:
+    """The least time between two pictures of a run. The server draws everyone's, so a crowd gets fewer."""
+    return max(1 / 25, RUNS.running / 32)
+
+
 def refresh_seconds() -> float:
-    """How often a live view updates. Drawing and solving share one interpreter, so a crowd waits longer."""
+    """How often a page that follows a job by reruns updates. A crowd waits longer."""
     watched = len(RUNS)
     return 0.22 if watched <= 2 else 1.0 if watched <= 8 else 3.0
 

@@ -11,7 +11,6 @@ from corrcore.ui.jobs.capacity import RUNS, Line
 
 # Step k lasts at least this many seconds / (k + 10), so runs of 30 steps and of 3,000 are both watchable.
 SPEEDS = {"Slow motion": 10.0, "Normal speed": 2.0, "Full speed": 0.0}
-SCORING_SHARE = 0.025  # at full speed; a paced run has time to score every step
 
 _log = logging.getLogger(__name__)
 

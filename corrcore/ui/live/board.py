@@ -1,4 +1,4 @@
-"""The grid of live figures: the Python side of board.js."""
+"""The grid of live figures: the Python side of browser/board.js."""
 
 from collections.abc import Iterable
 from functools import cache
@@ -16,7 +16,7 @@ from corrcore.running.results import Snapshot
 class Tile(NamedTuple):
     name: str
     title: str
-    figure: Figure | None  # None leaves the figure that the browser has
+    figure: Figure
     columns: int = 6  # of 12
     rows: int = 2  # of the 2 that fit on the screen
 
@@ -25,16 +25,22 @@ class Tile(NamedTuple):
         return cls(panel.name, panel.title, panel.draw(run, truth, **choices), panel.columns, panel.rows)
 
     def sent(self) -> dict[str, Any]:
-        return self._asdict() | {
-            "figure": None if self.figure is None else to_json(self.figure, validate=False)
-        }
+        return self._asdict() | {"figure": to_json(self.figure, validate=False)}
 
 
 def board(key: str, tiles: Iterable[Tile], revision: object, clickable: bool = False) -> Any:
     """Draw figures, keeping the zoom while `revision` stays. Returns a clicked point's customdata."""
     data = {"panels": [tile.sent() for tile in tiles], "revision": str(revision), "clickable": clickable}
-    draw = component("board", '<div class="board"></div>')
+    draw = browser_module("board", '<div class="board"></div>')
     return draw(key=key, data=data, on_clicked_change=lambda: None).get("clicked")
+
+
+def browser_module(name: str, html: str) -> Any:
+    """The component whose script is browser/<name>.js. They are served, so they can import each other."""
+    loader = f"""export default function (component) {{
+      import(new URL("live/{name}.js", document.baseURI)).then((module) => module.default(component));
+    }}"""
+    return st.components.v2.component(f"corrcore_{name}", html=html, js=loader, isolate_styles=False)
 
 
 def component(name: str, html: str) -> Any:

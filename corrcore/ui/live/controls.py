@@ -6,11 +6,12 @@ from typing import Any, Literal
 
 import streamlit as st
 
+from corrcore.ui.jobs.remote import RemoteWorker
 from corrcore.ui.jobs.worker import SPEEDS, Worker
 from corrcore.ui.state.workspace import Workspace
 from corrcore.ui.widgets import bound
 
-SETTLE_SECONDS = 0.15
+SETTLE_SECONDS = 0.1
 
 
 def button(
@@ -27,7 +28,7 @@ def button(
     )
 
 
-def speed_control(space: Workspace, worker: Worker[Any] | None) -> None:
+def speed_control(space: Workspace, worker: Worker[Any] | RemoteWorker | None) -> None:
     if worker:
         worker.speed = space.speed
     store = partial(setattr, space, "speed")
@@ -44,7 +45,7 @@ def speed_control(space: Workspace, worker: Worker[Any] | None) -> None:
 
 
 def run_controls(space: Workspace, can_run: bool) -> None:
-    def send(signal: Callable[[Worker[Any]], None], may_start: bool = False) -> Callable[[], None]:
+    def send(signal: Callable[[RemoteWorker], None], may_start: bool = False) -> Callable[[], None]:
         def action() -> None:
             space.collect()
             if worker := (space.start() if may_start else space.worker):
@@ -55,10 +56,14 @@ def run_controls(space: Workspace, can_run: bool) -> None:
         return action
 
     active = space.worker is not None
+    stopping = space.worker is not None and space.worker.stopping
+    can_run = can_run and not stopping
     playing = space.worker is not None and space.worker.playing
-    button("Run", "play_arrow", send(Worker.play, may_start=True), can_run and not playing, primary=True)
-    button("Pause", "pause", send(Worker.pause), playing)
-    button("Step", "skip_next", send(Worker.step, may_start=True), can_run and not playing)
-    button("Stop", "stop", send(Worker.stop), active)
+    button(
+        "Run", "play_arrow", send(RemoteWorker.play, may_start=True), can_run and not playing, primary=True
+    )
+    button("Pause", "pause", send(RemoteWorker.pause), playing)
+    button("Step", "skip_next", send(RemoteWorker.step, may_start=True), can_run and not playing)
+    button("Stop", "stop", send(RemoteWorker.stop), active and not stopping)
     button("Reset", "replay", space.reset, active or space.result is not None)
     speed_control(space, space.worker)

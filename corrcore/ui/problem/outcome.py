@@ -1,7 +1,8 @@
 """What a finished run offers below its figures: the numbers, the tables and the downloads."""
 
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
 
 import streamlit as st
 
@@ -9,7 +10,7 @@ from corrcore.errors import InputError, SolverError
 from corrcore.running import wording
 from corrcore.running.api import oracle
 from corrcore.ui.problem.sharing import keep_and_share
-from corrcore.ui.state.visitors import kept
+from corrcore.ui.state.visitors import state_of
 from corrcore.ui.state.workspace import Workspace
 from corrcore.ui.text import literal
 from corrcore.ui.widgets import download_button
@@ -17,9 +18,22 @@ from corrcore.ui.widgets import download_button
 ORACLE_SECONDS = 10
 
 
-def outcome(space: Workspace) -> None:
+@dataclass
+class _OracleScores:
+    case_number: int = 0
+    texts: dict[str, str] = field(default_factory=dict)
+
+
+def downloads(space: Workspace, where: str) -> None:
+    for place, item in enumerate(space.family.downloads(space.result)):
+        download_button(item, primary=not place, key=f"download.{where}.{place}")
+
+
+def outcome(space: Workspace, details: Callable[[Workspace], None] | None) -> None:
     assert space.case is not None
     result, truth = space.result, space.case.truth
+    with st.container(horizontal=True, gap="xsmall"):
+        downloads(space, "outcome")
     if result.explanation:
         st.info(literal(result.explanation), icon=":material/lightbulb:")
     if metrics := wording.metric_texts(result, truth):
@@ -27,17 +41,15 @@ def outcome(space: Workspace) -> None:
     for title, table in space.family.tables(result).items():
         st.markdown(f"**{title}**")
         st.dataframe(table, hide_index=True, height=min(250, 38 + 35 * len(table)))
-    st.markdown("**Download**")
-    with st.container(horizontal=True, gap="xsmall"):
-        for item in space.family.downloads(result):
-            download_button(item)
+    if details:
+        details(space)
     st.markdown("**Keep and share**")
     keep_and_share(space)
 
 
 def _metrics(space: Workspace, metrics: dict[str, str]) -> None:
-    memory: dict[str, Any] = kept(f"oracle.{space.family.name}", dict)
-    best = memory["metrics"] if memory.get("case") == space.case_number else {}
+    memory = state_of(_OracleScores, space.family.name)
+    best = memory.texts if memory.case_number == space.case_number else {}
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         for label, text in metrics.items():
             beside = f"oracle: {best[label]}" if label in best else None
@@ -47,7 +59,7 @@ def _metrics(space: Workspace, metrics: dict[str, str]) -> None:
             st.button("Compare with the oracle", help=hint, on_click=partial(_ask_oracle, space, memory))
 
 
-def _ask_oracle(space: Workspace, memory: dict[str, Any]) -> None:
+def _ask_oracle(space: Workspace, memory: _OracleScores) -> None:
     assert space.case is not None
     problem, truth = space.case
     try:
@@ -55,4 +67,4 @@ def _ask_oracle(space: Workspace, memory: dict[str, Any]) -> None:
     except (InputError, SolverError) as error:
         space.error = str(error)
         return
-    memory.update(case=space.case_number, metrics=wording.metric_texts(result, truth))
+    memory.case_number, memory.texts = space.case_number, wording.metric_texts(result, truth)

@@ -10,9 +10,11 @@ from corrcore.running.recipe import Recipe
 from corrcore.ui.catalogue import PROBLEMS, heading
 from corrcore.ui.links import arrival_link, write_link
 from corrcore.ui.live.controls import run_controls
+from corrcore.ui.live.feed import phase_of
 from corrcore.ui.live.live_view import choose_tab, live_view
 from corrcore.ui.problem import sidebar
-from corrcore.ui.problem.outcome import outcome
+from corrcore.ui.problem.inspector import inspector, topic_of
+from corrcore.ui.problem.outcome import downloads, outcome
 from corrcore.ui.state.visitors import visitor
 from corrcore.ui.state.workspace import SAVED, Workspace, workspace
 from corrcore.ui.text import literal
@@ -28,7 +30,9 @@ def problem_page(
     space = workspace(family_name)
     space.collect()
     visitor().problem = family_name
-    heading(PROBLEMS[family_name])
+    with st.container(key="top", horizontal=True, vertical_alignment="center"):
+        heading(PROBLEMS[family_name])
+        corner = st.container(width="content")
     # Every part has its own fixed place, so that a new message does not make Streamlit rebuild the figures.
     toolbar = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
     messages, view, below, preview = st.container(), st.container(), st.container(), st.container()
@@ -55,7 +59,7 @@ def problem_page(
     if space.starts_on_arrival and usable and (worker := space.start()):
         worker.play()
     space.starts_on_arrival = False
-    busy = space.worker is not None and space.worker.busy
+    phase = phase_of(space)
     with toolbar:
         run_controls(space, can_run=usable and not refusal)
     with messages:
@@ -65,14 +69,22 @@ def problem_page(
     if usable:
         with toolbar:
             st.space("stretch")
-            tab = choose_tab(space)
-        with view:
-            live_view(space, tab, busy)
+            choose_tab(space)
+        topic = topic_of(space)
+        inspected = None if space.inspector_closed else topic
+        with view, st.container(key="view", horizontal=True):
+            with st.container(key="figures"):
+                live_view(space, phase, inspected.items() if inspected else [])
+            if inspected:
+                inspector(space, inspected)
         if space.result is not None and space.worker is None:
+            with corner, st.container(horizontal=True, gap="xsmall", width="content"):
+                if topic and not inspected:
+                    st.button("Check matches", icon=":material/help:", on_click=space.inspect, args=(None,))
+                with st.popover("Download", icon=":material/download:"):
+                    downloads(space, "corner")
             with below:
-                outcome(space)
-                if details:
-                    details(space)
+                outcome(space, details)
 
 
 def _warnings(space: Workspace, usable: bool, has_errors: bool) -> None:

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import TYPE_CHECKING
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
-from corrcore.running.family import Case
+from corrcore.running.family import Case, Method
 from corrcore.running.options import Option
 from corrcore.running.recipe import Recipe
 from corrcore.ui.catalogue import PROBLEMS
@@ -16,6 +16,9 @@ from corrcore.ui.state.workspace import EXAMPLE, SAVED, UPLOAD, Workspace, works
 from corrcore.ui.text import literal
 from corrcore.ui.uploads.form import UploadForm
 from corrcore.ui.widgets import bound, option_widgets
+
+if TYPE_CHECKING:
+    from streamlit.delta_generator import DeltaGenerator
 
 
 def choose_preset(space: Workspace) -> None:
@@ -39,7 +42,7 @@ def choose_preset(space: Workspace) -> None:
 
 
 def choose_data(
-    space: Workspace, upload: Callable[[UploadForm], Case | None], preview: DeltaGenerator
+    space: Workspace, upload: Callable[[UploadForm], Case | None], preview: "DeltaGenerator"
 ) -> None:
     """Leaves the chosen data in the workspace, or raises InputError."""
     _choose_source(space, [EXAMPLE, UPLOAD, SAVED])
@@ -117,11 +120,31 @@ def _choose_source(space: Workspace, sources: list[str]) -> None:
 def choose_method(space: Workspace) -> None:
     choose_method_name(space)
     method = space.family.method(space.method)
+    if method.departure:
+        _departure(space, method)
     declared = method.options.declared().values()
     method_options(space, [option for option in declared if not option.advanced])
     with st.expander("More options"):
         method_options(space, [option for option in declared if option.advanced])
     st.caption(literal(method.summary))
+
+
+def _departure(space: Workspace, method: Method) -> None:
+    """Say how the method departs from its paper, and offer the other form."""
+    current = space.options[method.name]
+    published = bool(method.published) and all(
+        current[name] == value for name, value in method.published.items()
+    )
+    st.caption("This is the published form." if published else literal(method.departure))
+    if method.published:
+        defaults = method.options().values()
+        other = {name: defaults[name] if published else value for name, value in method.published.items()}
+        st.button(
+            "Use corrcore's form" if published else "Use the published form",
+            icon=":material/menu_book:",
+            on_click=space.load,
+            args=(Recipe(None, method.name, options=other),),
+        )
 
 
 def choose_method_name(space: Workspace) -> None:

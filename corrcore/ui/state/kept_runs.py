@@ -6,13 +6,17 @@ from typing import Any
 from corrcore.running.family import family_of
 from corrcore.running.results import Result
 from corrcore.running.wording import shown_value
-from corrcore.ui.state.visitors import kept
+from corrcore.ui.state.visitors import state_of
 
 MOST_PINS = 6  # for each problem; the oldest makes way
 
 
+class _KeptRuns(dict[str, Result[Any, Any]]):
+    """By the name under which Compare shows them."""
+
+
 def pins(family_name: str) -> dict[str, Result[Any, Any]]:
-    return kept(f"pins.{family_name}", dict)
+    return state_of(_KeptRuns, family_name)
 
 
 def is_pinned(result: Result[Any, Any]) -> bool:

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable
 from typing import Any, Protocol, TypeVar
 
 import streamlit as st
-from streamlit import runtime
-from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from corrcore.ui import internals
 
 STOP_AFTER_SECONDS = 3  # longer than a reconnection takes
 FORGET_AFTER_SECONDS = int(os.environ.get("CORRCORE_FORGET_SECONDS", "60"))
@@ -28,6 +28,11 @@ class Visitor:
         self.last_seen = time.monotonic()
         self._jobs: list[Job] = []
 
+    def own(self, kind: type[T], scope: str, make: Callable[[], T]) -> T:
+        if (kind, scope) not in self.belongings:
+            self.belongings[kind, scope] = make()
+        return self.belongings[kind, scope]
+
     def take_on(self, jobs: Iterable[Job]) -> None:
         self.stop_jobs()
         self._jobs = list(jobs)
@@ -43,17 +48,14 @@ _present: dict[str, Visitor] = {}
 
 def visitor() -> Visitor:
     current = st.session_state.setdefault("visitor", Visitor())
-    if context := get_script_run_ctx():
-        _present[context.session_id] = current
+    if session := internals.session_id():
+        _present[session] = current
     return current
 
 
 def state_of(kind: type[T], scope: str = "") -> T:
     """This visitor's own instance of a class, made on first use. `scope` keeps several apart."""
-    belongings = visitor().belongings
-    if (kind, scope) not in belongings:
-        belongings[kind, scope] = kind()
-    return belongings[kind, scope]
+    return visitor().own(kind, scope, kind)
 
 
 def kept(name: str, make: Callable[[], T]) -> T:
@@ -72,7 +74,7 @@ def see_off_the_absent() -> bool:
     """
     now, dropped = time.monotonic(), False
     for session_id, guest in list(_present.items()):
-        if runtime.get_instance().is_active_session(session_id):
+        if internals.is_connected(session_id):
             guest.last_seen = now
             continue
         if now - guest.last_seen > STOP_AFTER_SECONDS:
@@ -80,7 +82,7 @@ def see_off_the_absent() -> bool:
         if now - guest.last_seen > max(FORGET_AFTER_SECONDS, STOP_AFTER_SECONDS):
             # Streamlit expires old sessions only when another tab comes or goes.
             guest.belongings.clear()
-            runtime.get_instance().close_session(session_id)
+            internals.close_session(session_id)
             del _present[session_id]
             dropped = True
     return dropped

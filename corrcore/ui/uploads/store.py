@@ -152,7 +152,7 @@ class UploadStore:
             space = workspace(family_name)
             if space.own_data.get(UPLOAD) is built.case:
                 space.own_data[UPLOAD] = None
-            if space.case is built.case:
+            if space.data is built.case:
                 space.use(None)
 
     def _excess(

@@ -1,0 +1,42 @@
+// The browser's end of ui/live/stream.py. It asks for a frame once the last is drawn, and reconnects.
+
+const FIRST_WAIT = 200, LONGEST_WAIT = 3000, HIDDEN_WAIT = 1000;  // milliseconds
+
+export class Stream {
+  constructor(secret, onFrame) {
+    Object.assign(this, { secret, onFrame, wait: FIRST_WAIT, closed: false });
+    this.connect();
+  }
+
+  get open() {
+    return this.socket.readyState === WebSocket.OPEN;
+  }
+
+  connect() {
+    const socket = (this.socket = new WebSocket(new URL("stream", import.meta.url).href.replace(/^http/, "ws")));
+    const askForNext = () => socket === this.socket && this.send("next");
+    socket.onopen = () => {
+      this.send({ secret: this.secret });
+      askForNext();
+    };
+    socket.onmessage = async ({ data }) => {
+      this.wait = FIRST_WAIT;
+      await this.onFrame(JSON.parse(data));
+      if (document.hidden) setTimeout(askForNext, HIDDEN_WAIT);
+      else askForNext();
+    };
+    socket.onclose = () => {
+      setTimeout(() => this.closed || this.connect(), this.wait);
+      this.wait = Math.min(2 * this.wait, LONGEST_WAIT);
+    };
+  }
+
+  send(message) {
+    if (this.open) this.socket.send(JSON.stringify(message));
+  }
+
+  close() {
+    this.closed = true;
+    this.socket.close();
+  }
+}
