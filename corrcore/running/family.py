@@ -31,7 +31,7 @@ class Method:
     options: type[RunOptions]
     steps: Callable[[Any, Any, Generator], Iterator[Step]]  # (problem, options, rng)
     # The update rule in LaTeX. <<name>> stands for the current value of a history column or an option.
-    rule: str = ""
+    rule: str | Callable[[Mapping[str, Any]], str] = ""  # or a function of the options that gives it
     # Why it cannot take this problem (naming the limit and a method that can), or None.
     refusal: Callable[[Any], str | None] = lambda problem: None
     # Completes the last step however the run ended, with work too dear for every step: (problem, step, rng).

@@ -28,6 +28,7 @@ class Option:
     live: bool = False
     advanced: bool = False
     nullable: bool = False  # whether None is allowed
+    usual: tuple[float, float] | None = None  # the range that tuning searches and a sweep opens on
 
     @property
     def label(self) -> str:

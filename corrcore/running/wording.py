@@ -51,7 +51,8 @@ def rule_values(run: Snapshot[Any, Any]) -> dict[str, str]:
 
 
 def _rule(run: Snapshot[Any, Any]) -> str:
-    return family_of(run.problem).method(run.method).rule
+    rule = family_of(run.problem).method(run.method).rule
+    return rule if isinstance(rule, str) else rule(run.options)
 
 
 def metric_texts(run: Snapshot[Any, Any], truth: Any) -> dict[str, str]:

@@ -1,8 +1,6 @@
 """The grid of live figures: the Python side of browser/board.js."""
 
 from collections.abc import Iterable
-from functools import cache
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import streamlit as st
@@ -41,13 +39,3 @@ def browser_module(name: str, html: str) -> Any:
       import(new URL("live/{name}.js", document.baseURI)).then((module) => module.default(component));
     }}"""
     return st.components.v2.component(f"corrcore_{name}", html=html, js=loader, isolate_styles=False)
-
-
-def component(name: str, html: str) -> Any:
-    """The browser component whose script lies beside this file."""
-    return st.components.v2.component(f"corrcore_{name}", html=html, js=_script(name), isolate_styles=False)
-
-
-@cache
-def _script(name: str) -> str:
-    return Path(__file__).with_name(f"{name}.js").read_text(encoding="utf-8")
