@@ -3,27 +3,45 @@
 import io
 
 import numpy as np
-from PIL import Image, ImageOps, UnidentifiedImageError
+from PIL import Image
 
 from corrcore.arrays import Array
 from corrcore.errors import InputError
 from corrcore.files import limits
 from corrcore.files.formats.matrices import ARRAY_FORMATS, load_matrix
+from corrcore.files.formats.pictures import Picture, decode_picture
 from corrcore.files.reading import Diagnostics, Reading
 from corrcore.files.scaling import scale_down
 from corrcore.files.sources import Source, explained, load, name_of
 
 __all__ = ["image_reading", "png_bytes", "read_image", "scale_down"]
 
-_FORMATS = ("PNG", "JPEG", "TIFF", "BMP", "WEBP", "GIF", "PPM")
 _DOUBLE_PIXELS = 4_000_000  # larger images are float32, to halve their memory
-_ORIENTATION = 0x0112
+_SENSOR_BITS = (8, 10, 12, 14)  # what cameras and scanners put into 16-bit files
 
 
 def read_image(source: Source, *, longest_side: int | None = None, sheet: str | int | None = None) -> Array:
-    """An upright H×W or H×W×3 image, NaN where it is transparent. Only `longest_side` rescales it.
+    """Read a picture, or an array that holds one.
 
-    Arrays in NPY, NPZ and MAT files are images too; `sheet` chooses the variable.
+    Parameters
+    ----------
+    source : path, bytes or binary file
+        PNG, JPEG, HEIC, AVIF, TIFF, BMP, WebP, GIF, PGM or PPM, or an array in NPY, NPZ, MAT or HDF5.
+    longest_side : int, optional
+        Scale the image down to this many pixels. Without it, only a photo of more than 25 million pixels
+        is scaled down, with a warning.
+    sheet : str or int, optional
+        The variable to read, in a file that has several.
+
+    Returns
+    -------
+    ndarray
+        H×W or H×W×3 floats from 0 to 1, upright, with NaN where the picture is transparent.
+
+    Examples
+    --------
+    >>> read_image(png_bytes(np.array([[0, 1, np.nan]])))
+    array([[ 0.,  1., nan]])
     """
     reading = image_reading(source, longest_side=longest_side, sheet=sheet)
     return reading.content_with_warnings()
@@ -38,22 +56,40 @@ def image_reading(
     with explained(name, diagnostics):
         data = load(source, diagnostics)
         if diagnostics.format in ARRAY_FORMATS:
-            image = _from_array(load_matrix(data, sheet, diagnostics), diagnostics)
-            height, width = image.shape[:2]
+            picture = _from_array(load_matrix(data, sheet, diagnostics).values)
         else:
-            image, (width, height) = _from_picture(data, longest_side, diagnostics)
+            picture = decode_picture(data, longest_side, diagnostics)
+        image = _brightness(picture, diagnostics)
         if longest_side:
             image = scale_down(image, longest_side).image
-    if image.shape[:2] != (height, width):
-        diagnostics.notices.append(
-            f"The image was scaled down from {width}×{height} to {image.shape[1]}×{len(image)} pixels."
-        )
+    width, height = picture.size
+    scaled = f"The image was scaled down from {width}×{height} to {image.shape[1]}×{len(image)} pixels"
+    if max(image.shape[:2]) < min(max(width, height), longest_side or np.inf):
+        diagnostics.doubt(f"{scaled}, to keep to the limit of {limits.PIXELS:,}.")
+    elif image.shape[:2] != (height, width):
+        diagnostics.notices.append(f"{scaled}.")
     diagnostics.missing = int(np.isnan(np.atleast_3d(image)[..., 0]).sum())
     return Reading(name, image, diagnostics)
 
 
 def png_bytes(image: Array) -> bytes:
-    """An 8-bit PNG, clipped to the range 0 to 1, in which missing pixels are transparent."""
+    """An 8-bit PNG, clipped to the range 0 to 1, in which missing pixels are transparent.
+
+    Parameters
+    ----------
+    image : ndarray
+        H×W or H×W×3, with NaN for a missing pixel.
+
+    Returns
+    -------
+    bytes
+        The content of a PNG file.
+
+    Examples
+    --------
+    >>> png_bytes(np.eye(2))[1:4]
+    b'PNG'
+    """
     planes = np.atleast_3d(image)
     levels = np.rint(np.nan_to_num(planes).clip(0, 1) * 255).astype(np.uint8)
     missing = np.isnan(planes).any(axis=2)
@@ -64,76 +100,43 @@ def png_bytes(image: Array) -> bytes:
     return file.getvalue()
 
 
-def _too_large(size: str, limit: int) -> InputError:
-    return InputError(f"{size} is more than the limit of {limit:,} pixels. Crop it or save a smaller copy.")
-
-
-def _from_picture(
-    data: bytes, longest_side: int | None, diagnostics: Diagnostics
-) -> tuple[Array, tuple[int, int]]:
-    """The pixels, and the upright width and height at which they were stored."""
-    try:
-        picture = Image.open(io.BytesIO(data), formats=_FORMATS)
-    except Image.DecompressionBombError as error:
-        raise _too_large("its size", limits.PIXELS) from error
-    except UnidentifiedImageError as error:
-        raise InputError(
-            "it is not a PNG, JPEG, TIFF, BMP, WebP, GIF or PGM image, or it is damaged."
-        ) from error
-    diagnostics.format = {"PPM": "PGM or PPM", "MPO": "JPEG"}.get(str(picture.format), str(picture.format))
-    width, height = picture.size
-    if longest_side and diagnostics.format == "JPEG":
-        if width * height > limits.JPEG_PIXELS:
-            raise _too_large(f"{width:,}×{height:,}", limits.JPEG_PIXELS)
-        # Decoding at a half, a quarter or an eighth of the size is far quicker.
-        ratio = 2 * longest_side / max(width, height)
-        picture.draft(None, (max(1, int(width * ratio)), max(1, int(height * ratio))))
-    if picture.width * picture.height > limits.PIXELS:
-        raise _too_large(f"{width:,}×{height:,}", limits.PIXELS)
-    if diagnostics.format != "JPEG" and getattr(picture, "is_animated", False):
-        diagnostics.doubt("The file holds several frames or pages. The first was read.")
-    if picture.getexif().get(_ORIENTATION, 1) != 1:
-        diagnostics.notices.append("The photo was turned upright, as its camera recorded.")
-    ImageOps.exif_transpose(picture, in_place=True)
-    if (picture.width > picture.height) != (width > height):
-        width, height = height, width
-    return _pixels(picture, diagnostics), (width, height)
-
-
-def _pixels(picture: Image.Image, diagnostics: Diagnostics) -> Array:
-    precision = np.float64 if picture.width * picture.height <= _DOUBLE_PIXELS else np.float32
-    if picture.mode == "F" or (picture.mode == "I" and diagnostics.format == "TIFF"):
-        return _unit_range(np.array(picture, precision), diagnostics)
-    if picture.mode.startswith("I"):
-        levels = np.asarray(picture)
-        image = np.divide(levels, 65535, dtype=precision)
-        image[levels == picture.info.get("transparency", -1)] = np.nan
-        return image
-    grey = picture.mode in ("1", "L", "LA")
-    transparent = picture.has_transparency_data
-    levels = np.atleast_3d(np.asarray(picture.convert(("L" if grey else "RGB") + "A" * transparent)))
-    colours = levels[..., :-1] if transparent else levels
-    if grey or (picture.mode in ("P", "PA") and (colours == colours[..., :1]).all()):
-        colours = colours[..., 0]
-    image = np.divide(colours, 255, dtype=precision)
-    if transparent:
-        image[levels[..., -1] == 0] = np.nan
-    return image
-
-
-def _from_array(array: Array, diagnostics: Diagnostics) -> Array:
+def _from_array(array: Array) -> Picture:
     if not isinstance(array, np.ndarray) or array.dtype.names:
         raise InputError("it holds a sparse matrix or a table, not an image.")
     if array.ndim == 3 and array.shape[2] == 1:
         array = array[..., 0]
     if not array.size or not (array.ndim == 2 or (array.ndim == 3 and array.shape[2] in (3, 4))):
         raise InputError(f"an image is H×W or H×W×3, but the array's shape is {array.shape}.")
-    image = array.astype(float)
-    if array.ndim == 3 and array.shape[2] == 4:
-        image = np.where(array[..., 3:] == 0, np.nan, image[..., :3])
-    if array.dtype in (np.uint8, np.uint16):
-        return image / np.iinfo(array.dtype).max
-    return _unit_range(image, diagnostics)
+    size = (array.shape[1], len(array))
+    return (
+        Picture(array[..., :3], array[..., 3] == 0, size)
+        if array.shape[2:] == (4,)
+        else Picture(array, None, size)
+    )
+
+
+def _brightness(picture: Picture, diagnostics: Diagnostics) -> Array:
+    levels = picture.levels
+    image = levels.astype(np.float64 if len(levels) * levels.shape[1] <= _DOUBLE_PIXELS else np.float32)
+    if picture.transparent is not None:
+        image[picture.transparent] = np.nan
+    if levels.dtype.kind == "u" and levels.dtype.itemsize <= 2:
+        image /= _white(levels, diagnostics)
+    else:
+        image = _unit_range(image, diagnostics)
+    return 1 - image if picture.white_is_zero else image
+
+
+def _white(levels: Array, diagnostics: Diagnostics) -> int:
+    """The level that stands for white. Files often have more bits than their pictures use."""
+    brightest, bits = int(levels.max()), 8 * levels.dtype.itemsize
+    if brightest == 1:  # a mask, or MATLAB's logical type
+        diagnostics.notices.append("The only levels are 0 and 1, so 1 was taken as white.")
+        return 1
+    used = next((count for count in _SENSOR_BITS if 0 < brightest < 2**count), bits)
+    if used < bits:
+        diagnostics.doubt(f"It uses only {used} of its {bits} bits, so {2**used - 1:,} was taken as white.")
+    return 2**used - 1
 
 
 def _unit_range(image: Array, diagnostics: Diagnostics) -> Array:

@@ -14,7 +14,8 @@ ROWS = 3_000_000
 COLUMNS = 100_000
 LINE_CHARACTERS = 4_000_000
 PIXELS = 25_000_000
-JPEG_PIXELS = 80_000_000  # of a JPEG that is scaled down while it is decoded
+JPEG_PIXELS = 250_000_000  # a larger JPEG than PIXELS is scaled down while it is decoded
+PHOTO_PIXELS = 120_000_000  # HEIC, AVIF and progressive JPEG must be held whole before that
 PARSER_BYTES = 1500 * MEGABYTE  # for a parser that runs in a process of its own
 PARSER_SECONDS = 120
 

@@ -22,11 +22,14 @@ _SIGNATURES = {
     "NPY": rb"\x93NUMPY",
     "ZIP": rb"PK(\x03\x04|\x05\x06)",
     "XLS": rb"\xd0\xcf\x11\xe0|\x09[\x00\x02\x04\x08][\x04-\x10]\x00",  # a container, or bare Excel 2 to 4
-    "MAT v7.3": rb"MATLAB 7\.3 MAT|\x89HDF\r\n",
+    "MAT v7.3": rb"MATLAB 7\.3 MAT",
+    "HDF5": rb"\x89HDF\r\n",
+    "Octave": rb"(\xef\xbb\xbf)?([#%][^\n]*\n)*[#%] name: [^\n]*\n[#%] type: ",
     "MAT v5": rb"MATLAB 5\.0 MAT|.{124}(\x00\x01IM|\x01\x00MI)",
     "Matrix Market": rb"(\xef\xbb\xbf)?\s*%%?(?i:MatrixMarket)",
     "Parquet": rb"PAR1[\x00-\x1f]",
     "image": rb"\x89PNG|\xff\xd8\xff|II[*+]\x00|MM\x00[*+]|BM.{4}\x00{4}|RIFF.{4}WEBP|GIF8[79]a"
+    rb"|\x00.{3}ftyp(avi[fs]|he[iv][cmsx]|m[is]f1)"
     rb"|P[1-6]\s*[\r\n](#[^\n]*\n|\s)*\d+\s+\d+\s|P[4-6] \d+ \d+\s",
 }
 _UNSUPPORTED = {
@@ -34,7 +37,12 @@ _UNSUPPORTED = {
     "a PDF document": rb"%PDF-",
     "a web page or an XML document": rb"(\xef\xbb\xbf)?\s*<(?i:!doctype|html|\?xml|table)",
     "JSON": rb'(\xef\xbb\xbf)?\s*(\{\s*"|\[\s*[\[{])',
-    "a HEIC or AVIF picture, or a video": rb"\x00.{3}ftyp",
+    "a video, or a camera's raw file": rb"\x00.{3}ftyp",
+    "in Octave's binary format": rb"Octave-1-[LB]",
+    "R data": rb"RD[AX][23]\n|X\n\x00\x00\x00[\x02\x03]",
+    "a Feather file": rb"ARROW1\x00",
+    "a file of SPSS or Stata": rb"\$FL[23]@|<stata_dta>",
+    "an SQLite database": rb"SQLite format 3\x00",
 }
 
 

@@ -22,9 +22,11 @@ from corrcore.files.cells.grid import Grid
 from corrcore.files.formats.isolation import parse_apart
 from corrcore.files.formats.matrices import ARRAY_FORMATS, load_matrix
 from corrcore.files.formats.parquet import parquet_columns
+from corrcore.files.formats.variables import Matrix
 from corrcore.files.reading import Diagnostics, Overrides, Reading
 from corrcore.files.sources import NAMELESS, Source, explained, load, name_of
-from corrcore.files.text.splitting import split
+from corrcore.files.text.splitting import lines_of, split
+from corrcore.files.text.word_vectors import word_vectors
 
 
 def read_table(source: Source, **overrides: Any) -> pd.DataFrame:
@@ -71,13 +73,13 @@ def sparse_reading(source: Source, **overrides: Any) -> Reading[sparse.csr_array
     with explained(name, diagnostics):
         content = _open(source, choices, diagnostics)
         if isinstance(content, Columns):
-            content = sparse.csr_array(as_table(content, choices, diagnostics).to_numpy())
-        elif np.isinf(content.data).any():
-            entries = content.tocoo()
+            matrix = sparse.csr_array(as_table(content, choices, diagnostics).to_numpy())
+        elif np.isinf((matrix := content.values).data).any():
+            entries = matrix.tocoo()
             at = np.isinf(entries.data).argmax()
             raise InputError(f"row {entries.row[at] + 1}, column {entries.col[at] + 1} holds infinity.")
-    diagnostics.missing = int(np.isnan(content.data).sum())
-    return Reading(name, content, diagnostics)
+    diagnostics.missing = int(np.isnan(matrix.data).sum())
+    return Reading(name, matrix, diagnostics)
 
 
 def _frame_reading(
@@ -87,13 +89,13 @@ def _frame_reading(
     with explained(name, diagnostics):
         content = _open(source, overrides, diagnostics)
         if not isinstance(content, Columns):
-            limits.check_shape(content.shape)
+            limits.check_shape(content.values.shape)
             if not overrides.missing:
                 diagnostics.notices.append(
                     "Entries that this sparse matrix does not list were read as 0. If they are unknown, "
                     "name 0 as a missing value."
                 )
-            content = from_array(content.toarray())
+            content = from_array(content.values.toarray(), content.row_names, content.column_names)
         frame = shape(content, overrides, diagnostics)
     frame.attrs = {"not_data": dict(diagnostics.not_data), "notices": list(diagnostics.notices)}
     if shape is as_mixed and name != NAMELESS:
@@ -101,19 +103,24 @@ def _frame_reading(
     return Reading(name, frame, diagnostics)
 
 
-def _open(source: Source, overrides: Overrides, diagnostics: Diagnostics) -> Columns | sparse.csr_array:
+def _open(source: Source, overrides: Overrides, diagnostics: Diagnostics) -> Columns | Matrix:
+    """The file's columns, or its matrix if that is stored sparse."""
     data = load(source, diagnostics)
     if diagnostics.format == "image":
         raise InputError("it is an image, not a table.")
     if diagnostics.format in ARRAY_FORMATS:
         matrix = load_matrix(data, overrides.sheet, diagnostics)
-        if 0 in matrix.shape:
+        if 0 in matrix.values.shape:
             raise InputError("the array is empty.")
-        return matrix if sparse.issparse(matrix) else from_array(matrix)
+        return matrix if sparse.issparse(matrix.values) else from_array(*matrix)
     if diagnostics.format == "Parquet":
         return parquet_columns(data)
     if diagnostics.format == "text":
-        grid = split(data, overrides, diagnostics)
+        lines = lines_of(data, overrides, diagnostics)
+        if vectors := word_vectors(lines, overrides, diagnostics):
+            return vectors
+        grid = split(lines, overrides, diagnostics)
+        del lines
     else:
         grid = _sheet_grid(
             parse_apart("spreadsheets", data, overrides.sheet, diagnostics), overrides.skip_rows or 0
@@ -125,7 +132,13 @@ def _open(source: Source, overrides: Overrides, diagnostics: Diagnostics) -> Col
 def _sheet_grid(sheet: dict[str, Any], skip_rows: int) -> Grid:
     stored, (top, left) = sheet["stored"], sheet["corner"]
     others = pa.array(json.loads(sheet["text"].tobytes()), pa.string())
-    cells = pc.replace_with_mask(pa.array(stored.ravel()).cast(pa.string()), np.isnan(stored).ravel(), others)
+    numbers = stored.ravel()
+    long = (np.abs(numbers) >= 1e9) & (np.abs(numbers) < 1e18) & (numbers == np.rint(numbers))
+    cells = pa.array(numbers).cast(pa.string())
+    cells = pc.replace_with_mask(
+        cells, long, pa.array(numbers[long].astype(np.int64)).cast(pa.string())
+    )  # not 1e+14
+    cells = pc.replace_with_mask(cells, np.isnan(numbers), others)
     height, width = stored.shape
     start = max(0, skip_rows - top)
     if start >= height:

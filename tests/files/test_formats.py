@@ -5,6 +5,7 @@ import datetime
 import gzip
 import io
 import pickle
+import re
 import tracemalloc
 import zipfile
 
@@ -18,6 +19,7 @@ from scipy import sparse
 
 from corrcore import InputError
 from corrcore.files import limits
+from corrcore.files.reading import ReadingWarning
 from corrcore.files.tables import read_sparse, read_table, table_reading
 
 
@@ -96,6 +98,91 @@ def matlab_73_sparse(file, matrix):
 def test_a_sparse_matrix_stays_sparse(written, write):
     matrix = sparse.coo_array(([1.0, 2.5], ([0, 89_999], [5, 7])), shape=(90_000, 80_000))
     assert (read_sparse(written(write, matrix)) != matrix.tocsr()).nnz == 0
+
+
+@pytest.mark.parametrize(
+    ("field", "entry", "value"),
+    [("real", "1.5D+02", 150), ("real", "+2.5d-1", 0.25), ("integer", "1e+05", 1e5), ("integer", "2.5", 2.5)],
+)
+def test_matrix_market_reads_the_whole_value(field, entry, value):
+    text = f"%%MatrixMarket matrix coordinate {field} general\n% made in 3D\n2 2 2\n1 1 {entry}\n2 2 7\n"
+    assert read_sparse(text.encode()).toarray().tolist() == [[value, 0], [0, 7]]
+
+
+@pytest.mark.parametrize(
+    ("field", "entry"), [("real", "1,5"), ("real", "1.5+02"), ("real", "1 2"), ("pattern", "5")]
+)
+def test_matrix_market_refuses_what_it_would_cut_short(field, entry):
+    with pytest.raises(InputError, match=f"row 3, “1 1 {re.escape(entry)}”"):
+        read_sparse(f"%%MatrixMarket matrix coordinate {field} general\n2 2 1\n1 1 {entry}\n".encode())
+
+
+def test_matrix_market_says_when_it_adds_entries_up():
+    with pytest.warns(ReadingWarning, match="more than once"):
+        read_sparse(b"%%MatrixMarket matrix coordinate real symmetric\n2 2 2\n1 2 3\n2 1 3\n")
+
+
+def h5ad(file, values, layout):
+    with h5py.File(file, "w") as root:
+        if layout == "array":
+            root["X"] = values
+        else:
+            matrix, group = getattr(sparse, layout)(values), root.create_group("X")
+            group.attrs.update({"encoding-type": layout, "shape": values.shape})
+            group.update(data=matrix.data, indices=matrix.indices, indptr=matrix.indptr)
+        root["obsm/X_pca"] = np.ones((3, 50))
+        for name, labels in (("obs", ["007", "NA", "c"]), ("var", ["CD4", "CD8", "MS4"])):
+            root.create_group(name).attrs["_index"] = "names"
+            root[name]["names"] = labels
+
+
+@pytest.mark.parametrize("layout", ["csr_matrix", "csc_matrix", "array"])
+def test_h5ad_gives_x_with_its_names(written, layout):
+    values = np.array([[0, 2.0, 0], [0, 0, 5], [1, 0, 3]])
+    expected = pd.DataFrame(values, ["007", "NA", "c"], ["CD4", "CD8", "MS4"])
+    pd.testing.assert_frame_equal(read_table(written(h5ad, values, layout)), expected)
+
+
+OCTAVE = b"""# Created by Octave 8.4.0
+# name: A
+# type: matrix
+# rows: 2
+# columns: 3
+ 1 2 NA
+ 4 5 6
+
+
+# name: who
+# type: string
+# elements: 1
+# length: 3
+Ann
+
+
+# name: B
+# type: int32 matrix
+# ndims: 2
+ 2 2
+  1
+  2
+  3
+  4
+
+
+# name: S
+# type: sparse matrix
+# nnz: 1
+# rows: 1
+# columns: 3
+1 2 0.5
+"""
+
+
+def test_octave_variables_stay_apart():
+    with pytest.warns(ReadingWarning, match="“A”. There is also “B”, “S”"):
+        np.testing.assert_array_equal(read_table(OCTAVE), [[1, 2, np.nan], [4, 5, 6]])
+    assert read_table(OCTAVE, sheet="B").to_numpy().tolist() == [[1, 3], [2, 4]]
+    assert read_sparse(OCTAVE, sheet="S").toarray().tolist() == [[0, 0.5, 0]]
 
 
 class Alarm:

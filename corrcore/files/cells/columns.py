@@ -32,11 +32,16 @@ class Columns:
     rows: Array  # each row's number in the file
     numbers: Array  # each column's number in the file
     header: bool = False
-    index: int | None = None  # the column that the file itself marks as row labels
+    levels: int = 0  # how many of the first columns the file itself marks as row labels
     bare: bool = False  # an array of numbers, in which no column is taken for labels unasked
 
     def text(self, column: int) -> list[str]:
         return self.cells(column).to_pylist()
+
+    def own_name(self, column: int) -> Hashable | None:
+        """None where the file gives a column no name."""
+        name = self.names[column]
+        return name if self.header and name not in ("", f"column {column + 1}") else None
 
     def place(self, row: int, column: int) -> str:
         name = f" ({quoted(self.names[column])})" if self.header else ""
@@ -74,11 +79,23 @@ def from_grid(grid: Grid, overrides: Overrides, diagnostics: Diagnostics) -> Col
         grid.rows[rows],
         columns + grid.first_column,
         header=bool(names),
-        index=0 if names and len(names) > 1 and _NO_NAME.fullmatch(names[0]) else None,
+        levels=_unnamed_levels(names or [], kinds[body]),
     )
 
 
-def from_array(array: Array) -> Columns:
+def _unnamed_levels(names: list[str], kinds: Array) -> int:
+    """pandas writes each level of an unnamed index under a blank name."""
+    unnamed = next((at for at, name in enumerate(names[:-1]) if not _NO_NAME.fullmatch(name)), len(names) - 1)
+    return unnamed if unnamed > 1 and (kinds[:, :unnamed] == TEXT).any() else int(unnamed > 0)
+
+
+def from_array(
+    array: Array,
+    row_names: list[str] | None = None,
+    column_names: list[str] | None = None,
+    rows: Array | None = None,
+) -> Columns:
+    """`rows` are the rows' numbers in the file, if they do not simply count from 1."""
     if array.dtype.names:
         return from_frame(pd.DataFrame(array.ravel()))
     if array.ndim > 2:
@@ -87,20 +104,30 @@ def from_array(array: Array) -> Columns:
         size = "×".join(map(str, array.shape))
         raise InputError(f"the array is {size}, but a table has only rows and columns. Save one slice of it.")
     values = np.asarray(array, float, order="C").reshape(len(np.atleast_1d(array)), -1)
+    levels, worded = 0, np.broadcast_to(False, values.shape)
+    if row_names is not None:
+        levels, values = 1, np.column_stack([np.full(len(row_names), np.nan), values])
+        worded = np.broadcast_to(np.arange(values.shape[1]) == 0, values.shape)
+
+    def cells(column: int) -> pa.Array:
+        return pa.array(row_names if column < levels else [f"{value:.15g}" for value in values[:, column]])
+
     height, width = values.shape
     return Columns(
-        list(range(width)),
+        _distinct([""] * levels + column_names) if column_names else list(range(width)),
         values,
-        np.broadcast_to(False, values.shape),
-        lambda column: pa.array([f"{value:.15g}" for value in values[:, column]]),
-        np.arange(1, height + 1),
+        worded,
+        cells,
+        np.arange(1, height + 1) if rows is None else rows,
         np.arange(1, width + 1),
+        header=bool(column_names),
+        levels=levels,
         bare=True,
     )
 
 
-def from_frame(frame: pd.DataFrame, *, indexed: bool = False) -> Columns:
-    """From typed columns. `indexed` says that the first holds the row labels."""
+def from_frame(frame: pd.DataFrame, levels: int = 0) -> Columns:
+    """From typed columns. The first `levels` of them hold the row labels."""
     values, worded = np.full(frame.shape, np.nan), np.zeros(frame.shape, bool)
     for at, (_, column) in enumerate(frame.items()):
         try:
@@ -117,7 +144,7 @@ def from_frame(frame: pd.DataFrame, *, indexed: bool = False) -> Columns:
         np.arange(1, len(frame) + 1),
         np.arange(1, frame.shape[1] + 1),
         header=True,
-        index=0 if indexed else None,
+        levels=levels,
     )
 
 
@@ -129,7 +156,7 @@ def _distinct(written: list[str]) -> list[Hashable]:
         return [*corner, *range(len(rest))]
     names, seen = corner, Counter[str]()
     for at, cell in enumerate(rest, 1 + unnamed):
-        name = stem = tidy(cell) or f"column {at}"
+        name = stem = f"column {at}" if _NO_NAME.fullmatch(cell) else tidy(cell)
         while seen[name]:
             seen[stem] += 1
             name = f"{stem} ({seen[stem]})"

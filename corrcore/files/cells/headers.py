@@ -14,6 +14,11 @@ _HEADING = re.compile(
     r"(?i)(.*[ _])?(id|index|name|label|key|row|person|user|rater|judge|voter|respondent|subject|sample|item"
     r"|country|region|date|year|gate|group|winner|loser|preferred|other|better|worse|score|rating)s?"
 )
+# These name a column only in a table of text. Above numbers they would more often be a row's label.
+_TEXT_HEADING = re.compile(
+    r"(?i)(\w+_)?((sur|first|last)name|title|address|street|town|city|suburb|state|county|e-?mail|phone"
+    r"|company|category|type|class|gender|sex|description|author|product|brand|text|word|value)s?[ _]?\d?"
+)
 _WHOLE = re.compile(r"[-+]?\d+")
 _SAMPLE_ROWS, _SAMPLE_COLUMNS = 200, 100
 
@@ -21,10 +26,10 @@ _SAMPLE_ROWS, _SAMPLE_COLUMNS = 200, 100
 def is_header(survey: Survey, rows: Array, diagnostics: Diagnostics) -> bool:
     """`rows` are the table's rows, from the one in question on."""
     grid, numeric = survey.grid, survey.numeric
-    if len(rows) < 2:
-        return not numeric.any()
     first, body = rows[0], rows[1 : _SAMPLE_ROWS + 1]
-    if numeric.any():
+    if not len(body):
+        verdict, sure = not numeric.any(), not _lone_row_could_name(survey, first, diagnostics)
+    elif numeric.any():
         verdict, sure = _above_numbers(survey, first, body)
     else:
         verdict, sure = _above_words(grid, first, rows[1:5000])
@@ -39,15 +44,48 @@ def is_header(survey: Survey, rows: Array, diagnostics: Diagnostics) -> bool:
     return verdict
 
 
+def _lone_row_could_name(survey: Survey, row: int, diagnostics: Diagnostics) -> bool:
+    """One row has nothing to be compared with, so say what else it could be."""
+    columns = np.flatnonzero(survey.kinds[row] == NUMBER)
+    whole = [bool(_WHOLE.fullmatch(cell)) for cell in survey.grid.text(row, columns)]
+    if len(columns) > 1 and all(whole) and _like_names(survey.values[row, columns], columns):
+        return True
+    if (
+        len(columns) > 1
+        and columns[0] == 0
+        and whole[0]
+        and (survey.values[row, 0] == 0 or not any(whole[1:]))
+    ):
+        diagnostics.doubt(
+            f"The only row's first cell, {survey.opening(row)}, was read as data, but it could be the row's "
+            "label or index. If so, choose that column as the row labels."
+        )
+    return False
+
+
+def _like_names(names: Array, columns: Array) -> bool:
+    """Whether whole numbers in these columns are years, or count the columns."""
+    years = names.min() >= 1800 and names.max() <= 2100 and len(set(np.diff(names) >= 0)) == 1
+    counting = len(np.unique(names - columns)) == 1 and names[0] <= columns[0] + 1
+    return bool(years or (counting and (names[0] == 0 or len(names) > 2)))
+
+
 def _above_words(grid: Grid, first: int, body: Array) -> tuple[bool, bool]:
-    names = set(grid.row_text(first)) - {""}
-    below = [cell for cell in grid.text(body[:, None], np.arange(grid.shape[1])[:_SAMPLE_COLUMNS]) if cell]
-    if not names.isdisjoint(below):
-        return False, True
-    if any(map(_HEADING.fullmatch, names)):
-        return True, True
+    names = grid.row_text(first)[:_SAMPLE_COLUMNS]
+    below = [grid.text(body, column) for column in range(len(names))]
+    cells = [cell for column in below for cell in column if cell]
+    values = set(cells)
+    fresh = [name for name, column in zip(names, below, strict=True) if name not in column]
+    headings = sum(bool(_HEADING.fullmatch(name) or _TEXT_HEADING.fullmatch(name)) for name in fresh)
+    recurring = sum(name in values for name in names)  # a few may, as Street is also a surname
+    if recurring >= max(headings, 1):
+        return False, not headings
+    if names[0] == "" and all(names[1:]) and all(below[0]):  # row labels, under no name
+        return True, len(set(below[0])) == len(body) > 2 or headings > 0
+    if headings:
+        return True, 4 * headings >= len(names) or any(map(_HEADING.fullmatch, fresh))
     # Where values recur, a row of values that never do is a header.
-    return len(set(below)) < len(below) / 2, False
+    return len(values) < len(cells) / 2, False
 
 
 def _above_numbers(survey: Survey, first: int, body: Array) -> tuple[bool, bool]:
@@ -56,19 +94,26 @@ def _above_numbers(survey: Survey, first: int, body: Array) -> tuple[bool, bool]
     columns = np.flatnonzero(kinds[first] == NUMBER)
     names = values[first, columns]
     used = np.flatnonzero((kinds[body] != BLANK).any(axis=0) | (kinds[first] != BLANK))
-    if not len(names) or len(np.unique(names)) < len(names) or (kinds[first, used[1:]] == BLANK).any():
-        return False, True
     whole = all(map(_WHOLE.fullmatch, grid.text(first, columns)))
     ordered = len(np.unique(np.sign(np.diff(names)))) <= 1
     corner = grid.text(first, used[0])[0]
-    if corner == "" and _can_label(kinds[body, used[0]], values[body, used[0]], whole and ordered):
-        counted = np.array_equal(names, np.arange(len(names)))
-        return True, counted or not numeric[used[0]] or len(body) >= 5
-    if (
+    heading = (
         kinds[first, used[0]] == TEXT
         and _HEADING.fullmatch(corner)
         and corner not in grid.text(body, used[0])
-    ):
+    )
+    if not len(names):  # NA and None may be names too
+        return bool(heading and (kinds[first, used] != BLANK).all()), not heading
+    if len(np.unique(names)) < len(names) or (kinds[first, used[1:]] == BLANK).any():
+        # A name twice, or none at all, is likelier in data. But a header may have such a slip.
+        if heading or len(names) < 2 or not whole:
+            return False, not heading
+        chance = _chances(grid, names, values[np.ix_(body, columns)], body, columns, whole).prod()
+        return False, not ((_like_names(names, columns) and chance < 1) or (ordered and chance < 0.12))
+    if corner == "" and _can_label(kinds[body, used[0]], values[body, used[0]], whole and ordered):
+        counted = np.array_equal(names, np.arange(len(names)))
+        return True, counted or not numeric[used[0]] or len(body) >= 5
+    if heading:
         return True, True
     if (kinds[first, numeric] == TEXT).any():  # a word among numbers: a name, or else a slip in the data
         slip = not whole or (not ordered and bool(re.search(r"\d", corner)))
@@ -95,12 +140,11 @@ def _by_pattern(
     typical = count > 1 and (np.diff(np.sort(below, axis=1), axis=1) == 1).all(axis=1).mean() > 0.5
     counts_from = names[0] if whole and (np.diff(names) == 1).all() else None
     if typical and chance > 0.01:
-        return False, True
+        return False, counts_from != 0 or len(body) > 1
     if counts_from == 0:  # what pandas writes for columns that have no names
         apart = len(body) >= 3 and not (below <= count).any()  # a list of pairs may well begin 0, 1
-        return count >= 3 or chance < 0.2 or (count == 2 and apart), count >= 2 and (
-            chance < 0.02 or count >= 6
-        )
+        sure = count >= 6 or (count >= 2 and chance < 0.02 and (count > 2 or len(body) > 1))
+        return count >= 3 or chance < 0.2 or (count == 2 and apart), sure
     if whole and ordered and count >= 2 and names.min() >= 1800 and names.max() <= 2100:
         return chance < 0.3 or (count >= 4 and counts_from is not None), chance < 0.02
     if counts_from is not None and count >= 4:

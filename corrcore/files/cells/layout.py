@@ -35,8 +35,10 @@ def find_layout(survey: Survey, overrides: Overrides, diagnostics: Diagnostics) 
         top, plainly_named = _count_titles(survey, rows)
     diagnostics.skip_rows = overrides.skip_rows or (int(grid.rows[rows[top]]) - 1 if top else 0)
     bottom = top + _count_before_notes(survey, rows[top:])
+    # Among rows of text, only a gap tells a note from a last row that has little in it.
+    unmarked = bottom < len(rows) and not survey.numeric.any() and not survey.gap_above(rows[bottom])
     _report(survey, rows[:top], "above the table", diagnostics)
-    _report(survey, rows[bottom:], "below the table", diagnostics)
+    _report(survey, rows[bottom:], "below the table", diagnostics, serious=unmarked)
     body = rows[top:bottom]
 
     diagnostics.header = overrides.header
@@ -68,7 +70,8 @@ def find_layout(survey: Survey, overrides: Overrides, diagnostics: Diagnostics) 
 def _count_titles(survey: Survey, rows: Array) -> tuple[int, bool]:
     """How many rows lie above the table, and whether the next is plainly its header."""
     if not survey.numeric.any():
-        return int((survey.filled[rows] >= np.median(survey.filled[rows])).argmax()), False
+        no_corner = (survey.kinds[rows, 0] == BLANK) & (survey.kinds[rows[-1], 0] != BLANK)
+        return int((survey.filled[rows] + no_corner >= np.median(survey.filled[rows])).argmax()), False
     best, most = None, 0
     for at, row in enumerate(rows[:_MOST_MARGIN_ROWS]):
         if survey.names_columns(row):
@@ -115,8 +118,8 @@ def _holds_units(survey: Survey, row: int, below: Array) -> bool:
     cells = survey.grid.text(row, np.flatnonzero(survey.numeric))
     if survey.numbers[row] or any(map(_VALUE_IN_WORDS.search, cells)):  # "about 3" is a slip, to be reported
         return False
-    if survey.misfits[row]:
-        return True
+    if survey.misfits[row]:  # unless most of the table is text, and this row is as full of it as any
+        return (survey.kinds[row, ~survey.numeric] == TEXT).sum() <= max(1, survey.numeric.sum())
     # A dash for "no unit", in a table that has no other use for one.
     dashes = set(cells) - {""} == {"-"} and not (survey.kinds[row] == TEXT).any()
     return dashes and "-" not in survey.grid.text(below[:200, None], np.flatnonzero(survey.numeric))

@@ -41,6 +41,7 @@ _DATE_TEXT = re.compile(
     r"|(\d{1,2}[ -])?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[ .,-]+\d"
 )
 _CODE = re.compile(r"[\w/+ -]*\d[\w/+ -]*")  # 12a, 034545104X, 3+
+_SHORTEST_ID = 8  # characters; a shorter word among numbers may be a slip of the finger
 _SHORTEST_COUNTER = 5  # fewer rows count up by chance too often
 
 
@@ -60,7 +61,7 @@ def find_roles(columns: Columns, skip: set[int], *, with_text: bool) -> tuple[di
         if words[at]:
             codes = with_text and whole[at]
             roles[at] = _worded_role(columns, at, name, numbers[at], words[at], codes)
-        elif at == columns.index:
+        elif at < columns.levels:
             roles[at] = ID
         elif numbers[at] and (role := _named_role(name, values[:, at], whole[at])):
             roles[at] = role
@@ -114,13 +115,15 @@ def _worded_role(columns: Columns, at: int, name: str, numbers: int, words: int,
     examples = [cells[row] for row in np.flatnonzero(columns.worded[:, at])[:50]]
     if sum(bool(_DATE_TEXT.match(cell)) for cell in examples) > len(examples) / 2 and words >= numbers:
         return DATE
-    if _ID_NAME.fullmatch(name) or _MAYBE_ID_NAME.fullmatch(name) or at == columns.index:
+    if _ID_NAME.fullmatch(name) or _MAYBE_ID_NAME.fullmatch(name) or at < columns.levels:
         return ID if numbers else TEXT
     if words > numbers or (len(set(examples)) >= 3 and words > numbers / 2):
         return TEXT
     if _CODE_NAME.fullmatch(name) or _LABEL_NAME.fullmatch(name):
         return ID
-    if codes and (all(map(_CODE.fullmatch, examples)) or _padded(columns, at)):
+    if codes and all(map(_CODE.fullmatch, examples)):
+        return ID if min(map(len, examples)) >= _SHORTEST_ID or _padded(columns, at) else TEXT
+    if codes and _padded(columns, at):
         return TEXT
     raise stray_text(columns, at)
 
@@ -131,12 +134,20 @@ def _holds_codes(columns: Columns, at: int, name: str, whole: bool, with_text: b
         return True
     if _LABEL_NAME.fullmatch(name) and not survives_as_numbers(columns, at):
         return True
+    if with_text and not columns.header and at < 2 < len(columns.names) and _respelled(columns, at):
+        return True
     if not whole or _CLOCK_NAME.fullmatch(name):
         return False
     if with_text:
         return _padded(columns, at)
     first_of_several = at == 0 and len(columns.names) > 1 and _all_different(columns.values[:, 0])
     return first_of_several and _padded(columns, 0) and not _padded(columns, 1)
+
+
+def _respelled(columns: Columns, at: int) -> bool:
+    """Whether values recur as items do, and two of them, such as 1.1 and 1.10, are one number."""
+    spellings = len(pc.unique(columns.cells(at)))
+    return len(np.unique(columns.values[:, at])) < spellings <= len(columns.values) / 2
 
 
 def _padded(columns: Columns, at: int) -> bool:

@@ -44,8 +44,10 @@ class Survey:
 
     def names_columns(self, row: int) -> bool:
         """Whether a row is plainly a header: wide enough, with words above the numbers."""
-        no_corner = self.kinds[row, 0] == BLANK or (self.by_blanks and self.grid.lengths[row] < self.length)
-        needed = min(self.width - bool(no_corner), max(2, 0.6 * self.width))
+        unnamed = int((self.kinds[row] != BLANK).argmax())  # the columns of row labels
+        unnamed = min(unnamed, 3 if self.filled[row] > 1 else 1)
+        unnamed = unnamed or (self.by_blanks and self.grid.lengths[row] < self.length)
+        needed = min(self.width - unnamed, max(2, 0.6 * self.width))
         return bool(self.filled[row] >= needed and self.misfits[row] > self.numbers[row])
 
     def is_detail(self, rows: Array, at: int) -> bool:
@@ -78,7 +80,7 @@ class Survey:
             return bool(self.filled[row] == 1 < self.width)
         if self.numbers[row] or (self.kinds[row, self.numeric] == MARKER).any():
             return False
-        if self.filled[row] >= self.width:  # as full as the data, so more likely a slip than a note
+        if self.filled[row] >= min(self.width, max(3, self.width / 2)):  # so full that it is more likely data
             return bool(_NOTE.match(opening)) or self.gap_above(row)
         # pandas writes a row with no values as its label alone, so only what reads like prose is a note.
         return bool(

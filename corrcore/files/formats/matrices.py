@@ -1,4 +1,4 @@
-"""Formats that store arrays: NPY, NPZ, MAT and Matrix Market."""
+"""Formats that store arrays: NPY, NPZ, MAT, HDF5, Octave's text and Matrix Market."""
 
 import io
 import math
@@ -13,24 +13,27 @@ from scipy import sparse
 
 from corrcore.files import limits
 from corrcore.files.formats.isolation import parse_apart
-from corrcore.files.formats.variables import Variable, check_real, load_chosen, packed, unpacked
+from corrcore.files.formats.octave import octave_variables
+from corrcore.files.formats.variables import Matrix, Variable, check_real, load_chosen, packed, unpacked
 from corrcore.files.reading import Diagnostics
 
-ARRAY_FORMATS = ("NPY", "NPZ", "MAT v5", "MAT v7.3", "Matrix Market")
+_PARSED_APART = {"MAT v5": "matlab", "MAT v7.3": "hdf5", "HDF5": "hdf5", "Matrix Market": "matrix_market"}
+ARRAY_FORMATS = ("NPY", "NPZ", "Octave", *_PARSED_APART)
 
 
-def load_matrix(data: bytes, sheet: str | int | None, diagnostics: Diagnostics) -> Any:
-    """A dense array, or a CSR array where the file stores a sparse one."""
+def load_matrix(data: bytes, sheet: str | int | None, diagnostics: Diagnostics) -> Matrix:
     if diagnostics.format == "NPY":
         variable = _variable(lambda: io.BytesIO(data))
         limits.check_shape(variable.shape)
-        return variable.load()
+        return Matrix(variable.load())
     if diagnostics.format == "NPZ":
-        return _from_npz(data, sheet, diagnostics)
-    module = "matrix_market" if diagnostics.format == "Matrix Market" else "matlab"
-    matrix = unpacked(parse_apart(module, data, sheet, diagnostics))
+        return Matrix(_from_npz(data, sheet, diagnostics))
+    if diagnostics.format == "Octave":
+        return Matrix(load_chosen(octave_variables(data), sheet, diagnostics))
+    arrays = parse_apart(_PARSED_APART[diagnostics.format], data, sheet, diagnostics)
+    matrix = unpacked(arrays)
     limits.check_shape(matrix.shape, matrix.nnz if sparse.issparse(matrix) else None)
-    return matrix
+    return Matrix(matrix, *(arrays[key].tolist() if key in arrays else None for key in Matrix._fields[1:]))
 
 
 def _header(file: IO[bytes]) -> tuple[tuple[int, ...], np.dtype]:

@@ -1,5 +1,6 @@
 """A Parquet file, with the index that pandas stored in it."""
 
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -26,10 +27,20 @@ def parquet_columns(data: bytes) -> Columns:
     table = pq.ParquetFile(pa.BufferReader(data), read_dictionary=schema.names).read(use_threads=False)
     table.validate(full=True)
     limits.check_unpacked(sum(_text_bytes(chunk) for column in table.columns for chunk in column.chunks))
-    index = [name for name in (schema.pandas_metadata or {}).get("index_columns", []) if name in schema.names]
-    order = sorted(range(table.num_columns), key=lambda at: schema.names[at] not in index)
-    frame = table.select(order).to_pandas(ignore_metadata=True, use_threads=False)
-    return from_frame(frame, indexed=bool(index))
+    stored = (schema.pandas_metadata or {}).get("index_columns", [])
+    index = [name for name in stored if name in schema.names]
+    order = sorted(
+        range(table.num_columns), key=lambda at: [*index, schema.names[at]].index(schema.names[at])
+    )
+    # As objects, long ids keep their digits in a column with gaps.
+    frame = table.select(order).to_pandas(ignore_metadata=True, use_threads=False, integer_object_nulls=True)
+    for steps in stored:  # an evenly spaced index is stored as its start, stop and step alone
+        if isinstance(steps, dict) and steps.get("kind") == "range":
+            labels = range(steps["start"], steps["stop"], steps["step"])
+            if len(labels) == len(frame) and (steps["name"] or labels != range(len(frame))):
+                index = [steps["name"] or ""]
+                frame = pd.concat([pd.Series(labels, name=index[0]), frame], axis=1)
+    return from_frame(frame, len(index))
 
 
 def _text_bytes(chunk: pa.Array) -> int:

@@ -12,6 +12,14 @@ from corrcore.files import limits
 from corrcore.files.reading import Diagnostics, choose_sheet
 from corrcore.phrases import listed, quoted
 
+MOST_VARIABLES = 2000
+
+
+class Matrix(NamedTuple):
+    values: Any  # a dense array, or a CSR array where the file stores a sparse one
+    row_names: list[str] | None = None
+    column_names: list[str] | None = None
+
 
 class Variable(NamedTuple):
     shape: tuple[int, ...]

@@ -22,7 +22,7 @@ ENCODINGS = {
     "cp1255": "Windows-1255 (Hebrew)",
     "cp1256": "Windows-1256 (Arabic)",
     "cp850": "DOS 850",
-    "gb18030": "GB 18030 (Chinese)",
+    "gb18030": "GBK or GB 18030 (Chinese)",
     "big5": "Big5 (Chinese)",
     "cp932": "Shift JIS (Japanese)",
     "cp949": "Windows-949 (Korean)",
@@ -38,8 +38,18 @@ _EVERYDAY = {
     "cp1251": ("cp1251", r"\b(?:[А-ЯЁІЇЄ]?[а-яёіїє]+|[А-ЯЁІЇЄ]+)\b"),
     "cp949": ("euc_kr", r"[가-힣]+"),
     "cp932": ("shift_jis", r"[ぁ-ヿ一-鿿]+"),
-    "gb18030": ("gb2312", r"[一-鿿]+"),
+    "gb18030": ("gbk", r"[一-鿿、。，（）：]+"),
+    "big5": ("big5", r"[一-鿿、。，（）：]+"),
 }
+# Chinese in GBK is also valid Korean, but of random syllables. Real Korean keeps mostly to these few.
+_COMMON_HANGUL = frozenset(
+    "가각간감강같개객거건것게격결경계고공과관광교구국군권규균그근금급기길김나난날남내너넓년노높농는능니다단달담답당대"
+    "더데도독동되된두드들등디라락란람래량러레력련령로록료루류률르른를름리린림마만말망매면명모목몸무문물미민바박반발방"
+    "배백버번법베변별병보복본봉부북분불비빈사산삼상새색생서석선설성세소속손송수숙순술스습승시식신실심아안압야약양어언"
+    "업없었에여역연열영예오온와완요용우욱운울원월위유육윤율으은을음응의이익인일임입있자작장재저적전점정제조족종주준중"
+    "즈증지직진질집차찬창채책처천철청체초총최추축출충측치카코크키타탄태택터테토통트특티파판페편평포표품프피필하학한할"
+    "함합항해했행향험혁현형혜호홍화확환활황회효후훈희"
+)
 # Signs of the wrong page: a capital or a symbol inside a word, or a character that hardly anyone uses.
 _ODDITIES = re.compile(
     r"(?<=[a-z])[À-ÞŠŽŒŸ]|(?<=[A-Z])[À-ÞŠŽŒŸ](?=[a-z])|(?<=\w)(?:[^\w\s\x00-\x7f’–—°´·]|[¹³])(?=[^\W\d])"
@@ -105,9 +115,18 @@ def _decode_legacy(data: bytes, first_bad: int, diagnostics: Diagnostics) -> str
     return data.decode(diagnostics.encoding, "replace")
 
 
+def _in_another_script(token: bytes) -> int:
+    """How many of a word's high bytes stand in a long run, or in pairs as in Chinese."""
+    runs = re.findall(rb"[\x80-\xff]+", token)
+    paired = re.fullmatch(rb"(?:[\x81-\xfe].){2,}|[\xa1-\xfe]{2}", token)
+    return sum(len(run) for run in runs if paired or len(run) > 2)
+
+
 def _code_page(sample: bytes) -> str:
-    runs = re.findall(rb"[\x80-\xff]+", sample)
-    if sum(len(run) for run in runs if len(run) > 2) < sum(map(len, runs)) / 2:
+    tokens = [
+        token for token in re.findall(rb"[A-Za-z\x5b-\x7b\x7d\x7e\x80-\xff@]+", sample) if not token.isascii()
+    ]
+    if 2 * sum(map(_in_another_script, tokens)) < len(re.findall(rb"[\x80-\xff]", sample)):
         # Lone accents among plain letters. Statistical detectors are unreliable on so little.
         return min(
             ("cp1252", "mac_roman", "cp1250"),
@@ -116,7 +135,13 @@ def _code_page(sample: bytes) -> str:
     words = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", sample))
     for page, (core, everyday) in _EVERYDAY.items():
         text = words.decode(core, "replace")
-        if len(re.findall(r"[^\x00-\x7f]", re.sub(everyday, "", text))) <= len(text) / 20:
+        foreign = re.findall(r"[^\x00-\x7f]", text)
+        usual = len(re.findall(r"[^\x00-\x7f]", re.sub(everyday, "", text))) <= len(text) / 20
+        if page == "cp949":
+            usual &= sum(letter in _COMMON_HANGUL for letter in foreign) > 0.6 * len(foreign)
+        elif page == "gb18030":  # nearly any bytes are GBK, but everyday characters are in its older core
+            usual &= "".join(foreign).encode("gb2312", "replace").count(b"?") <= len(foreign) / 8
+        if usual:
             return page
     from charset_normalizer import from_bytes
 

@@ -22,11 +22,13 @@ from corrcore.files.text.separators import (
     row_reader,
     sample_of,
 )
+from corrcore.phrases import listed
 
 _BATCH_CELLS = 200_000
 
 
-def split(data: bytes, overrides: Overrides, diagnostics: Diagnostics) -> Grid:
+def lines_of(data: bytes, overrides: Overrides, diagnostics: Diagnostics) -> list[str]:
+    """The file's lines, with those to be skipped left empty."""
     if len(data) > limits.CELLS:
         _check_size_from_start(data, overrides)
     text = decode(data, overrides.encoding, diagnostics)
@@ -37,6 +39,10 @@ def split(data: bytes, overrides: Overrides, diagnostics: Diagnostics) -> Grid:
     _check_line_lengths(lines)
     skipped = overrides.skip_rows or 0
     lines[:skipped] = [""] * min(skipped, len(lines))
+    return lines
+
+
+def split(lines: list[str], overrides: Overrides, diagnostics: Diagnostics) -> Grid:
     declared = re.fullmatch(r'"?sep=([^"])"?[,;\t]*', lines[0], re.IGNORECASE)
     if declared:
         lines[0] = ""
@@ -45,10 +51,10 @@ def split(data: bytes, overrides: Overrides, diagnostics: Diagnostics) -> Grid:
     diagnostics.separator = separator
     width = fit_of(sample, separator).width
     limits.check_shape((len(lines) - lines.count(""), width))
-    commented_header = _clear_comments(lines, separator, width)
+    commented_header = _clear_comments(lines, separator, width, diagnostics)
     # pandas writes a missing value between blanks as nothing at all, so there each blank counts.
     single_blanks = separator == " " and fit_of(sample, " ").lines < len(sample) and _single_blanks(sample)
-    return _grid(_rows(lines, separator, single_blanks), commented_header)
+    return _grid(_rows(lines, separator, single_blanks, diagnostics), commented_header)
 
 
 def _check_size_from_start(data: bytes, overrides: Overrides) -> None:
@@ -74,11 +80,11 @@ def _single_blanks(sample: list[str]) -> bool:
     return len({len(row) for row in row_reader(sample, " ", single_blanks=True)}) == 1
 
 
-def _clear_comments(lines: list[str], separator: str, width: int) -> bool:
+def _clear_comments(lines: list[str], separator: str, width: int, diagnostics: Diagnostics) -> bool:
     """Empty the comment lines, but keep the last one above the data if it can name the columns."""
     first = next(at for at, line in enumerate(lines) if line.strip() and not COMMENT.match(line))
     named = not any(NUMERIC.fullmatch(cell.strip()) for cell in cells_of(lines[first], separator))
-    header = False
+    header, cleared = False, []
     for at, line in enumerate(lines):
         if comment := COMMENT.match(line):
             rest = line[comment.end() :]
@@ -87,12 +93,20 @@ def _clear_comments(lines: list[str], separator: str, width: int) -> bool:
                 lines[at], header = rest if comment[0][0] == "#" or separator == " " else line, True
             elif not (at > first and fits and separator != " " and width > 1):
                 lines[at] = ""
+                cleared.append(at)
+    last = next(at for at in reversed(range(len(lines))) if lines[at].strip())
+    if inside := [at + 1 for at in cleared if first + named < at < last]:
+        diagnostics.doubt(
+            f"The rows above and below the comment in row {listed(inside)} were read as one table."
+        )
     return header
 
 
-def _rows(lines: list[str], separator: str, single_blanks: bool) -> Iterator[tuple[int, list[str]]]:
+def _rows(
+    lines: list[str], separator: str, single_blanks: bool, diagnostics: Diagnostics
+) -> Iterator[tuple[int, list[str]]]:
     reader = row_reader(lines, separator, single_blanks)
-    start = 0
+    start, swallowed = 0, []
     try:
         for row in reader:
             end = reader.line_num  # type: ignore[attr-defined]
@@ -100,6 +114,8 @@ def _rows(lines: list[str], separator: str, single_blanks: bool) -> Iterator[tup
                 # A stray quote would swallow the rows after it without a word.
                 whole = (f"{line}\n" for line in lines[start:end])
                 list(csv.reader(whole, delimiter=separator[0], skipinitialspace=True, strict=True))
+                if len(row) > 1 and all(line.count(separator) == len(row) - 1 for line in lines[start:end]):
+                    swallowed.append(f"{start + 1} to {end}")
             if len(row) > 1 or lines[start].strip():
                 yield start + 1, row
             start = end
@@ -107,6 +123,11 @@ def _rows(lines: list[str], separator: str, single_blanks: bool) -> Iterator[tup
         raise InputError(
             f"row {start + 1} opens a quote that is not closed, or holds an enormous cell ({error})."
         ) from error
+    if swallowed:
+        diagnostics.doubt(
+            f"Quotes join rows {listed(swallowed)} into one, although each looks like a row of its own. "
+            "If they are, remove the quotes."
+        )
 
 
 def _grid(rows: Iterator[tuple[int, list[str]]], commented_header: bool) -> Grid:
