@@ -12,9 +12,17 @@ Array: TypeAlias = NDArray[Any]
 
 
 def checked_array(
-    data: Any, name: str, *, dimensions: tuple[int, ...] = (2,), allow_missing: bool = True
+    data: Any,
+    name: str,
+    *,
+    dimensions: tuple[int, ...] = (2,),
+    allow_missing: bool = True,
+    allow_infinity: bool = False,
 ) -> Array:
-    """A read-only float64 copy of `data`, or an InputError that names the offending cell."""
+    """A read-only float64 copy of `data`, or an InputError that names the offending cell.
+
+    `allow_infinity` lets +∞ through, but never −∞.
+    """
     values = _as_floats(data, name)
     if values.ndim not in dimensions:
         wanted = " or ".join(f"{count}-D" for count in dimensions)
@@ -22,9 +30,15 @@ def checked_array(
     if values.size == 0:
         raise InputError(f"{name} is empty: its shape is {values.shape}.")
     unusable = np.isinf(values) if allow_missing else ~np.isfinite(values)
+    if allow_infinity:
+        unusable &= values != np.inf
     if unusable.any():
         cell = tuple(np.argwhere(unusable)[0])
-        found = "infinity" if np.isinf(values[cell]) else "a missing value (NaN)"
+        found = (
+            "a missing value (NaN)"
+            if np.isnan(values[cell])
+            else "minus " * bool(values[cell] < 0) + "infinity"
+        )
         raise InputError(f"{name} holds {found} at {_describe_cell(cell)}.")
     values.flags.writeable = False
     return values

@@ -8,6 +8,7 @@ import numpy as np
 
 from corrcore.arrays import Array, checked_array
 from corrcore.errors import InputError
+from corrcore.transport.forbidden import allowed_spread
 
 DEFAULT_SOFTNESS = 0.01  # ε as a share of the cost's spread
 TOTALS_ROUNDING = 1e-6  # covers sums that were normalised in single precision
@@ -17,18 +18,22 @@ WIDEST_RATIO = 1e100  # of the cost's spread to ε
 def checked_cost(cost: Any, epsilon: float | None) -> tuple[Array, float, float]:
     """The cost as floats, its spread, and ε. A float64 array is not copied: solvers call this often."""
     plain = type(cost) is np.ndarray and cost.dtype == float and cost.ndim == 2 and cost.size > 0
-    if not plain:
-        cost = checked_array(cost, "The cost", allow_missing=False)
-    spread = float(cost.max()) - float(cost.min())
-    if not math.isfinite(spread):
-        checked_array(cost, "The cost", allow_missing=False)
+    if not plain or not math.isfinite(low := float(cost.min())):
+        cost = checked_array(cost, "The cost", allow_missing=False, allow_infinity=True)
+        low = float(cost.min())
+    high = float(cost.max())
+    if low == math.inf:
+        raise InputError("The cost is infinite everywhere, so it forbids every pair.")
+    if high < math.inf == high - low:
         raise InputError("The cost's entries are too far apart to subtract. Scale it down.")
     if epsilon is None:
-        epsilon = DEFAULT_SOFTNESS * (spread or 1.0)
+        epsilon = DEFAULT_SOFTNESS * (allowed_spread(cost, low, high) or 1.0)
     epsilon = checked_number(epsilon, "epsilon")
-    if epsilon < max(spread, 1e-200) / WIDEST_RATIO:
-        raise InputError(f"epsilon = {epsilon:g} is too small for a cost whose spread is {spread:g}.")
-    return cost, spread, epsilon
+    if epsilon < max(high - low, 1e-200) / WIDEST_RATIO:
+        spread = allowed_spread(cost, low, high)
+        if epsilon < max(spread, 1e-200) / WIDEST_RATIO:
+            raise InputError(f"epsilon = {epsilon:g} is too small for a cost whose spread is {spread:g}.")
+    return cost, high - low, epsilon
 
 
 def checked_number(value: Any, name: str, *, allow_zero: bool = False) -> float:

@@ -8,6 +8,7 @@ from corrcore.arrays import Array
 from corrcore.transport.annealing import FINEST_TOLERANCE, Route, Schedule
 from corrcore.transport.checks import checked_cost, checked_number, checked_sums
 from corrcore.transport.dual import Dual
+from corrcore.transport.forbidden import avoiding_forbidden
 from corrcore.transport.newton import NOISE_FLOOR, climb
 from corrcore.transport.sinkhorn import Transport, check_warm
 
@@ -37,8 +38,28 @@ def relaxed_sinkhorn(
 
         mean((P 1 − row_sums)²) ≤ rho_rows · mean(row_sums)²,  and likewise for the columns.
 
-    Each ρ is thus free of units and of size: dropping a share s of the rows takes ρ = s / (1 − s), and
-    0 holds that side exact. The other arguments are those of `sinkhorn`.
+    Parameters
+    ----------
+    cost, epsilon, tolerance, row_sums, column_sums, warm, max_iterations
+        As for `sinkhorn`.
+    rho_rows, rho_columns : float
+        How far each side's sums may move, free of units and of size. Dropping a share s of the rows takes
+        ρ = s / (1 − s), and 0 holds that side exact.
+
+    Returns
+    -------
+    RelaxedTransport
+        A `Transport` that also has the `radii` of the two balls.
+
+    References
+    ----------
+    Y. Xie et al., "A hypergradient approach to robust regression without correspondence", ICLR 2021.
+
+    Examples
+    --------
+    >>> cost = [[0, 1], [1, 0], [50, 50]]  # the last row is an outlier
+    >>> relaxed_sinkhorn(cost, 0.1, rho_rows=0.6, rho_columns=0).plan.sum(axis=1).round(2)
+    array([1.5, 1.5, 0. ])
     """
     cost, spread, epsilon = checked_cost(cost, epsilon)
     tolerance = checked_number(tolerance, "tolerance", allow_zero=True)
@@ -53,31 +74,25 @@ def relaxed_sinkhorn(
     unit = total / min(cost.shape)
     rows, columns = rows / unit, columns / unit
 
-    left, goal = budget, max(tolerance / unit, FINEST_TOLERANCE)
-    schedule = Schedule(FIRST_SOFTNESS * spread, COOLING)
-    for route in schedule.routes(epsilon, goal, max(cost.shape), warm.epsilon if warm else None):
-        dual = Dual(cost, route.stages[0][0], rows, columns, left)
-        if warm and route.warm:
-            dual.move(warm.row_potential / dual.epsilon, warm.column_potential / dual.epsilon)
-        else:
-            dual.move(cost.min(axis=1) / dual.epsilon, 0)
-            dual.level_columns()
-        plan, error = _follow(route, dual, (radii[0] / unit, radii[1] / unit))
-        left = dual.budget
-        if error <= max(goal, NOISE_FLOOR) or left < budget / 2:
-            break
+    def solve(cost: Array, spread: float) -> RelaxedTransport:
+        left, goal = budget, max(tolerance / unit, FINEST_TOLERANCE)
+        schedule = Schedule(FIRST_SOFTNESS * spread, COOLING)
+        for route in schedule.routes(epsilon, goal, max(cost.shape), warm.epsilon if warm else None):
+            dual = Dual(cost, route.stages[0][0], rows, columns, left)
+            if warm and route.warm:
+                dual.move(warm.row_potential / dual.epsilon, warm.column_potential / dual.epsilon)
+            else:
+                dual.move(cost.min(axis=1) / dual.epsilon, 0)
+                dual.level_columns()
+            plan, error = _follow(route, dual, (radii[0] / unit, radii[1] / unit))
+            left = dual.budget
+            if error <= max(goal, NOISE_FLOOR) or left < budget / 2:
+                break
+        f, g = dual.potentials()
+        f, error, spent = f + epsilon * math.log(unit), error * unit, budget - max(left, 0)
+        return RelaxedTransport(plan * unit, f, g, epsilon, error, spent, error <= tolerance, radii)
 
-    f, g = dual.potentials()
-    return RelaxedTransport(
-        plan * unit,
-        f + epsilon * math.log(unit),
-        g,
-        epsilon,
-        error * unit,
-        budget - max(left, 0),
-        error * unit <= tolerance,
-        radii,
-    )
+    return avoiding_forbidden(solve, cost, spread, epsilon, tolerance)
 
 
 def _follow(route: Route, dual: Dual, radii: tuple[float, float]) -> tuple[Array, float]:

@@ -11,6 +11,7 @@ from corrcore.errors import InputError
 from corrcore.transport.annealing import FINEST_TOLERANCE, Route, Schedule
 from corrcore.transport.checks import checked_cost, checked_number, checked_sums
 from corrcore.transport.dual import Dual
+from corrcore.transport.forbidden import avoiding_forbidden
 from corrcore.transport.newton import climb, step_price
 from corrcore.transport.scaling import rescale, workspace
 
@@ -21,14 +22,36 @@ SMALLEST_SUM = 1e-18  # stands in for 0, whose potential would be infinite
 
 @dataclass(frozen=True, eq=False)
 class Transport:
-    """plan = exp((row_potential ⊕ column_potential − cost) / epsilon)."""
+    """What `sinkhorn` found: plan = exp((row_potential ⊕ column_potential − cost) / epsilon).
+
+    Attributes
+    ----------
+    plan : ndarray
+        The weight of each pair, in the shape of the cost.
+    row_potential, column_potential : ndarray
+        The dual variables, in the cost's units.
+    epsilon : float
+        As given, or the default that was used.
+    error : float
+        The mean absolute error of the row sums or of the column sums, whichever is larger.
+    iterations : int
+        A Newton step counts as the number of plain iterations that take as long.
+    converged : bool
+        Whether `error` is within the tolerance.
+
+    Examples
+    --------
+    >>> found = sinkhorn([[0, 2], [2, 0]])
+    >>> found.epsilon, found.converged
+    (0.02, True)
+    """
 
     plan: Array
     row_potential: Array
     column_potential: Array
     epsilon: float
-    error: float  # the mean absolute error of the row sums or of the column sums, whichever is larger
-    iterations: int  # a Newton step counts as the number of plain iterations that take as long
+    error: float
+    iterations: int
     converged: bool
 
 
@@ -44,9 +67,48 @@ def sinkhorn(
 ) -> Transport:
     """Minimise ⟨cost, P⟩ + ε Σ P (log P − 1) over plans P with the given row and column sums.
 
-    `epsilon` is in the cost's units, by default 1% of its spread. By default rows sum to 1 and
-    columns to rows / columns. `tolerance` is the mean absolute error of those sums. `warm` is an
-    earlier answer of the same shape to start from, at any ε.
+    Parameters
+    ----------
+    cost : array_like
+        n×m. Infinity forbids a pair, and so does a huge number such as 1e6 or 1e18 wherever a plan can
+        avoid it.
+    epsilon : float, optional
+        How soft the plan is, in the cost's units. By default 1% of the spread of the pairs that are allowed.
+    tolerance : float
+        The mean absolute error of the row sums, and of the column sums, at which to stop.
+    row_sums, column_sums : array_like, optional
+        With equal totals. By default each row sums to 1 and each column to n / m.
+    warm : Transport, optional
+        An earlier answer of the same shape to start from, at any ε.
+    max_iterations : int
+        A bound on the work. A Newton step counts as the plain iterations that take as long.
+
+    Returns
+    -------
+    Transport
+        The `plan`, its potentials, and whether it `converged`.
+
+    Raises
+    ------
+    InputError
+        If an argument is unusable, or if no plan avoids the pairs of infinite cost.
+
+    References
+    ----------
+    M. Cuturi, "Sinkhorn distances: lightspeed computation of optimal transport", NeurIPS 2013.
+
+    B. Schmitzer, "Stabilized sparse scaling algorithms for entropy regularized transport problems",
+    SIAM Journal on Scientific Computing, 2019.
+
+    Examples
+    --------
+    >>> import corrcore as cc
+    >>> cc.sinkhorn([[0, 1], [1, 0]], epsilon=1).plan.round(2)
+    array([[0.73, 0.27],
+           [0.27, 0.73]])
+    >>> cc.sinkhorn([[float("inf"), 1], [1, 0]]).plan.round(2)
+    array([[0., 1.],
+           [1., 0.]])
     """
     cost, spread, epsilon = checked_cost(cost, epsilon)
     tolerance = checked_number(tolerance, "tolerance", allow_zero=True)
@@ -56,29 +118,26 @@ def sinkhorn(
     unit = float(rows.sum()) / min(cost.shape)  # the work is done on sums of at most about 1
     rows, columns = np.maximum(rows / unit, SMALLEST_SUM), np.maximum(columns / unit, SMALLEST_SUM)
 
-    left, goal = budget, max(tolerance / unit, FINEST_TOLERANCE)
-    schedule = Schedule(FIRST_SOFTNESS * spread, COOLING)
-    for route in schedule.routes(epsilon, goal, max(cost.shape), warm.epsilon if warm else None):
-        dual = Dual(cost, route.stages[0][0], rows, columns, left)
-        if warm and route.warm:
-            dual.move(0, warm.column_potential / dual.epsilon)
-        plan, error = _follow(route, dual)
-        left = dual.budget
-        if error <= goal or left < budget / 2:
-            break
+    def solve(cost: Array, spread: float) -> Transport:
+        left, goal = budget, max(tolerance / unit, FINEST_TOLERANCE)
+        schedule = Schedule(FIRST_SOFTNESS * spread, COOLING)
+        for route in schedule.routes(epsilon, goal, max(cost.shape), warm.epsilon if warm else None):
+            dual = Dual(cost, route.stages[0][0], rows, columns, left)
+            if warm and route.warm:
+                dual.move(0, warm.column_potential / dual.epsilon)
+            plan, error = _follow(route, dual)
+            left = dual.budget
+            if error <= goal or left < budget / 2:
+                break
+        f, g = dual.potentials()
+        if unit != 1:
+            plan *= unit
+        error *= unit
+        return Transport(
+            plan, f + epsilon * math.log(unit), g, epsilon, error, budget - max(left, 0), error <= tolerance
+        )
 
-    f, g = dual.potentials()
-    if unit != 1:
-        plan *= unit
-    return Transport(
-        plan,
-        f + epsilon * math.log(unit),
-        g,
-        epsilon,
-        error * unit,
-        budget - max(left, 0),
-        error * unit <= tolerance,
-    )
+    return avoiding_forbidden(solve, cost, spread, epsilon, tolerance)
 
 
 def check_warm(warm: Transport | None, cost: Array) -> None:
