@@ -6,7 +6,7 @@ from corrcore.blocks.core.free_rows import FreeRows
 from corrcore.blocks.core.scaling import ScaledBlocks, balancing_weights
 from corrcore.blocks.examples import low_rank_blocks
 from corrcore.blocks.examples.presets import BRISK, PRESETS
-from corrcore.blocks.methods.m3o import misfit_and_gradient
+from corrcore.blocks.methods.m3o import Misfit
 
 
 def figure_2(seed, **details):
@@ -60,9 +60,9 @@ def test_the_objective_and_its_gradient_agree_with_the_definition():
     def defined(at):
         return np.nansum((at[:, :4] - data.blocks[0]) ** 2) + np.sum(plan * cost(at))
 
-    misfit, gradient = misfit_and_gradient(data, estimate, [plan])
+    misfit, gradient = Misfit(data, [plan]).at(estimate)
     slope = (defined(estimate + 1e-6 * direction) - defined(estimate - 1e-6 * direction)) / 2e-6
-    np.testing.assert_allclose(data.pairing_cost(1, estimate[:, 4:]), cost(estimate), atol=1e-5)  # float32
+    np.testing.assert_allclose(data.pairing_cost(1, estimate), cost(estimate), atol=1e-5)  # float32
     assert misfit == pytest.approx(defined(estimate))
     assert 2 * np.vdot(gradient, direction) == pytest.approx(slope)
 

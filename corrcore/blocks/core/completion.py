@@ -9,6 +9,7 @@ from numpy.random import Generator
 from scipy.linalg import block_diag
 
 from corrcore.arrays import Array
+from corrcore.blocks.core.free_rows import matches_in_order
 from corrcore.blocks.core.scaling import SPARSE_SHARE, column_statistics
 from corrcore.blocks.problem import BlocksStep, ShuffledBlocks, side_by_side
 from corrcore.lowrank.soft_impute import Completion, soft_impute_steps
@@ -72,8 +73,9 @@ def separate_completions(problem: ShuffledBlocks, rng: Generator) -> Iterator[li
         yield latest
 
 
-def separate_step(parts: Sequence[Completed], matches: Array, **fields: Any) -> BlocksStep:
-    """Separately completed blocks, side by side in the order of `matches`."""
+def separate_step(problem: ShuffledBlocks, parts: Sequence[Completed], **fields: Any) -> BlocksStep:
+    """Separately completed blocks, side by side in the order given."""
+    matches = matches_in_order(problem)
     return BlocksStep(
         left=np.nan_to_num(side_by_side([part.left for part in parts], matches)),
         right=block_diag(*(part.right for part in parts)),
@@ -82,16 +84,19 @@ def separate_step(parts: Sequence[Completed], matches: Array, **fields: Any) -> 
         values={"rank": sum(len(part.right) for part in parts)},
         assigned=matches,
         stage="Completing each block alone",
-        **fields,
+        **{"warnings": problem.left_out()} | fields,
     )
 
 
 def joint_steps(problem: ShuffledBlocks, matches: Array, rng: Generator) -> Iterator[BlocksStep]:
     """Complete the blocks as one table, lined up by `matches`."""
     for whole in completion_steps(side_by_side(problem.blocks, matches), rng):
-        values = {"rank": len(whole.right)}
         yield BlocksStep(
-            **whole._asdict(), values=values, assigned=matches, stage="Completing the joined table"
+            **whole._asdict(),
+            values={"rank": len(whole.right)},
+            assigned=matches,
+            stage="Completing the joined table",
+            warnings=problem.left_out(),
         )
 
 

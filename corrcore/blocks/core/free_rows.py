@@ -83,10 +83,13 @@ def matches_in_order(problem: ShuffledBlocks, rng: Generator | None = None) -> A
     return np.stack([np.arange(problem.rows), *(pairing.in_order(rng) for pairing in pairings(problem))])
 
 
-def size_refusal(method: str, *, all_pairs: bool = True) -> Callable[[ShuffledBlocks], str | None]:
-    """The limits of a method that holds the whole matrix and, with `all_pairs`, scores every pair of rows."""
+def refusal(method: str, *, all_pairs: bool = True) -> Callable[[ShuffledBlocks], str | None]:
+    """The limits of a method that holds all the numbers and, with `all_pairs`, scores every pair of rows."""
 
-    def refusal(problem: ShuffledBlocks) -> str | None:
+    def reason(problem: ShuffledBlocks) -> str | None:
+        for name, block in zip(problem.names, problem.blocks, strict=True):
+            if np.isnan(block).all():
+                return f"{method} works on numbers alone, and {name} has none. Use auto."
         pairs = problem.rows * sum(problem.row_counts[1:]) if all_pairs else 0
         cells = max(problem.row_counts) * problem.columns[-1].stop
         for count, limit, noun in ((pairs, MOST_PAIRS, "pairs of rows"), (cells, MOST_CELLS, "cells")):
@@ -94,4 +97,4 @@ def size_refusal(method: str, *, all_pairs: bool = True) -> Callable[[ShuffledBl
                 return f"{method} takes at most {limit:,} {noun}, and these blocks have {count:,}. Use auto."
         return None
 
-    return refusal
+    return reason

@@ -84,7 +84,7 @@ class ScaledBlocks:
         units = np.where(varying, spreads, np.inf)
         has_offsets = np.sum(counts * (means / units) ** 2) > CHANCE_OFFSET * varying.sum()
         self.offsets = np.where(varying & ~has_offsets, 0, means)
-        self.blocks = []
+        self.blocks, self._columns, self._left_out = [], problem.columns, problem.left_out()
         for block, columns in zip(problem.blocks, problem.columns, strict=True):
             if balanced:
                 units[columns] /= np.sqrt(balancing_weights((block - self.offsets[columns]) / units[columns]))
@@ -100,8 +100,9 @@ class ScaledBlocks:
         self.epsilon_units = [float(energy.mean()) / PAPER_ROW_ENERGY or 1.0 for energy in self.energies]
         self.lam_unit = float(np.clip(self._noise_level(), self.observed, 1))
 
-    def pairing_cost(self, place: int, fitted: Array) -> Array:
+    def pairing_cost(self, place: int, estimate: Array) -> Array:
         """The squared distance from each fitted row to each row of a block, over its observed entries."""
+        fitted = estimate[:, self._columns[place]]
         cost = fitted**2 @ self.masks[place].T
         cost -= (2 * fitted) @ self.filled[place].T
         cost += self.energies[place]
@@ -109,9 +110,8 @@ class ScaledBlocks:
 
     def step(self, fit: LowRank, **fields: Any) -> BlocksStep:
         """A step that holds `fit` in the input's units."""
-        return BlocksStep(
-            left=fit.left * fit.values, right=fit.right * self.units, offsets=self.offsets, **fields
-        )
+        left, right = fit.left * fit.values, fit.right * self.units
+        return BlocksStep(left=left, right=right, offsets=self.offsets, warnings=self._left_out, **fields)
 
     def _noise_level(self) -> float:
         """About the largest singular value that the observed entries would have if they were pure noise."""

@@ -1,4 +1,7 @@
-"""The M3O paper's baseline: complete the matrix, reassign the rows, and repeat (equations 14 and 15)."""
+"""The M3O paper's baseline: complete the matrix, reassign the rows, and repeat.
+
+Equations 14 and 15 of Tang, Chang, Ye and Zha, "Low-rank Matrix Recovery with Unknown Correspondence" (2021).
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,7 +10,7 @@ import numpy as np
 from numpy.random import Generator
 
 from corrcore.blocks.confidence import assess
-from corrcore.blocks.core.free_rows import matches_in_order, pairings, size_refusal
+from corrcore.blocks.core.free_rows import matches_in_order, pairings, refusal
 from corrcore.blocks.core.scaling import ScaledBlocks
 from corrcore.blocks.problem import BlocksStep, ShuffledBlocks, side_by_side
 from corrcore.lowrank.soft_impute import soft_impute
@@ -34,12 +37,14 @@ def steps(problem: ShuffledBlocks, options: AlternatingOptions, rng: Generator) 
     fit, lam = None, FIRST_LAM * largest / data.lam_unit
     while True:
         joined, lam = side_by_side(data.blocks, matches), max(options.lam, lam)
+        # (14): the best matrix for this matching.
         fit, objective, settled = soft_impute(
             joined, lam * data.lam_unit, warm=fit, most_steps=COMPLETION_STEPS
         )
+        # (15): the best matching for this matrix.
         previous, matches = matches, matches.copy()
         for place, pairing in enumerate(pairs, 1):
-            cost = data.pairing_cost(place, fit.matrix[:, problem.columns[place]])
+            cost = data.pairing_cost(place, fit.matrix)
             cheapest = pairing.cheapest(cost)
             old, new = (cost[rows >= 0, rows[rows >= 0]].sum() for rows in (matches[place], cheapest))
             if new < old - 1e-9:  # a tie, as between duplicate rows, is no reason to move
@@ -63,6 +68,6 @@ METHOD = Method(
     steps=steps,
     rule=r"M \gets \arg\min_M \|\mathcal{P}_\Omega([A, PB] - M)\|_F^2 + <<lam>>\, \|M\|_* \qquad "
     r"P \gets \arg\min_P \langle C(M), P \rangle",
-    refusal=size_refusal("alternating"),
+    refusal=refusal("alternating"),
     finish=assess,
 )

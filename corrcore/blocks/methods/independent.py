@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from corrcore.blocks.core.completion import separate_completions, separate_step
-from corrcore.blocks.core.free_rows import matches_in_order, size_refusal
+from corrcore.blocks.core.free_rows import refusal
 from corrcore.blocks.problem import BlocksStep, ShuffledBlocks
 from corrcore.running.family import Method
 from corrcore.running.options import RunOptions
@@ -16,10 +16,9 @@ WARNING = "This method completes each block alone and does not match rows: they 
 
 
 def steps(problem: ShuffledBlocks, options: RunOptions, rng: Generator) -> Iterator[BlocksStep]:
-    matches = matches_in_order(problem)
     for parts in separate_completions(problem, rng):
         converged = all(part.converged for part in parts)
-        yield separate_step(parts, matches, converged=converged, warnings=(WARNING,))
+        yield separate_step(problem, parts, converged=converged, warnings=(WARNING, *problem.left_out()))
 
 
 def by_chance(problem: ShuffledBlocks, step: BlocksStep, rng: Generator) -> BlocksStep:
@@ -39,6 +38,6 @@ METHOD = Method(
     steps=steps,
     rule=r"M_l \gets \arg\min_M \tfrac12 \|\mathcal{P}_\Omega(B_l - M)\|_F^2 + \lambda_l \|M\|_*"
     r"\quad \text{for each block } l",
-    refusal=size_refusal("independent", all_pairs=False),
+    refusal=refusal("independent", all_pairs=False),
     finish=by_chance,
 )

@@ -8,7 +8,7 @@ from numpy.random import Generator
 from corrcore.arrays import Array
 from corrcore.blocks.confidence import assess
 from corrcore.blocks.core.completion import Completed, joint_steps, separate_completions, separate_step
-from corrcore.blocks.core.free_rows import matches_in_order, pairings, size_refusal
+from corrcore.blocks.core.free_rows import matches_in_order, pairings, refusal
 from corrcore.blocks.core.scaling import column_statistics
 from corrcore.blocks.problem import BlocksStep, ShuffledBlocks
 from corrcore.running.family import Method
@@ -19,7 +19,7 @@ def steps(problem: ShuffledBlocks, options: RunOptions, rng: Generator) -> Itera
     """Fill each block alone, take the P that maximises ⟨P, A Aᵀ B Bᵀ⟩, and complete the joined table."""
     given = matches_in_order(problem)
     for parts in separate_completions(problem, rng):
-        yield separate_step(parts, given)
+        yield separate_step(problem, parts)
     first, *others = map(_filled, problem.blocks, parts)
     matches = given.copy()
     for place, (pairing, other) in enumerate(zip(pairings(problem), others, strict=True), 1):
@@ -42,6 +42,6 @@ METHOD = Method(
     steps=steps,
     rule=r"A, B \gets \text{Soft-Impute of each block} \qquad "
     r"P \gets \arg\max_P \langle P,\ A A^\top B B^\top \rangle",
-    refusal=size_refusal("mus"),
+    refusal=refusal("mus"),
     finish=assess,
 )

@@ -1,8 +1,23 @@
 """What can be set on M3O."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any, Self
 
 from corrcore.running.options import RunOptions, iteration_limit, option
+
+LOWEST_EPSILON = 2e-4
+AUTHORS = {  # the settings of the authors' program, where they are not ours
+    "lam": 0.55,
+    "omega": 1.5,
+    "threshold": "hard",
+    "epsilon_decay": 0.5,
+    "patience": 100,
+    "lam_decay": 0.0,
+    "step_floor": 0.01,
+    "balance": False,
+    "max_iterations": 100_000,
+}
 
 
 @dataclass
@@ -27,3 +42,16 @@ class M3OOptions(RunOptions):
     )
     balance: bool = option(True, "columns that say the same share their weight", advanced=True)
     max_iterations: int = iteration_limit(20_000)
+    recipe: str = option("corrcore", "whose settings and steps", choices=("corrcore", "authors"))
+
+    @classmethod
+    def create(cls, values: Mapping[str, Any]) -> Self:
+        """The defaults follow `recipe` and `start`. A value that is given is always kept."""
+        values = cls.checked(values)
+        defaults = AUTHORS if values.get("recipe") == "authors" else {}
+        if values.get("start") == "aligned":  # a soft matching would melt the good start away
+            defaults = defaults | {"epsilon": LOWEST_EPSILON}
+            # Links and saved runs of version 0.1 hold every option but `recipe`, with an ε that went unused.
+            if cls.declared().keys() - values.keys() == {"recipe"}:
+                values["epsilon"] = min(values["epsilon"], LOWEST_EPSILON)
+        return super().create(defaults | values)
