@@ -4,8 +4,9 @@ Tang, Chang, Ye and Zha, "Low-rank Matrix Recovery with Unknown Correspondence" 
 are that paper's, and docs/m3o.md lists where each recipe departs from it.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import count
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -87,14 +88,23 @@ def _start(problem: ShuffledBlocks, options: M3OOptions, rng: Generator) -> tupl
     return np.zeros(shape, np.float32), [pairing.plan_of(rows) for pairing, rows in found], ALIGNED_STEPS
 
 
+def _rule(options: Mapping[str, Any]) -> str:
+    led_by = r"(1-\delta)(1-c)^{<<omega>>}"
+    if options.get("recipe") == "authors":
+        led_by = r"(1-\delta)\big(0.01 + \tfrac12 (1-c)^{<<omega>>}\big)"
+    return (
+        r"P \gets \mathrm{Sinkhorn}\big(C(M),\ \varepsilon{=}<<epsilon>>\big) \qquad "
+        rf"\rho = <<step_size>>,\ \text{{led by }} {led_by} \qquad "
+        r"M \gets \mathrm{prox}_{\lambda=<<lam>>}\big(M - \rho\, \nabla F\big)"
+    )
+
+
 METHOD = Method(
     name="m3o",
     summary="Alternates a soft matching with a low-rank step while ε falls. A random start needs luck.",
     options=M3OOptions,
     steps=steps,
-    rule=r"P \gets \mathrm{Sinkhorn}\big(C(M),\ \varepsilon{=}<<epsilon>>\big) \qquad "
-    r"\rho = <<step_size>>,\ \text{led by } (1-\delta)(1-c)^{<<omega>>} \qquad "
-    r"M \gets \mathrm{prox}_{\lambda=<<lam>>}\big(M - \rho\, \nabla F\big)",
+    rule=_rule,
     refusal=refusal("m3o"),
     finish=assess,
     departure="By default this takes larger steps than the authors' program, cools more gently and "

@@ -23,6 +23,8 @@ class Schedule:
     def __init__(self, data: ScaledBlocks, options: M3OOptions) -> None:
         self.units = data.epsilon_units  # what ε is a multiple of, in each block
         self._options, self._epsilon = options, Decaying(options.epsilon)
+        if options.start == "aligned" and options.start_cold:
+            self._epsilon.value = min(options.epsilon, LOWEST_EPSILON)
         self._plans: list[Array] = []
         self._begin_stage(FINE_GAIN)
 
