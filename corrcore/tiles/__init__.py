@@ -1,1 +1,1 @@
-"""Images whose square tiles have been shuffled."""
+"""Images whose tiles have been shuffled."""

@@ -1,7 +1,7 @@
 """Everything that the driver and the app need to know about tiles."""
 
 from corrcore.running.family import Family
-from corrcore.tiles import examples, metrics, report
+from corrcore.tiles import examples, inspection, metrics, report
 from corrcore.tiles.methods import alternating, auto, m3o
 from corrcore.tiles.methods.oracle import oracle
 from corrcore.tiles.problem import ShuffledTiles, TilesResult, TilesStep, TilesTruth
@@ -22,4 +22,7 @@ FAMILY = Family(
     downloads=report.downloads,
     tables=report.tables,
     oracle=oracle,
+    check_truth=metrics.check_truth,
+    inspect=inspection.inspect,
+    pinning=inspection.PINNING,
 )

@@ -19,6 +19,14 @@ HIGHEST_PSNR = 100.0  # stands for a perfect image, whose PSNR is infinite
 HELD_OUT_SHARE = 0.1
 
 
+def check_truth(problem: ShuffledTiles, truth: TilesTruth) -> None:
+    if np.shape(truth.image) != problem.image.shape:
+        raise InputError(f"The true image's shape is {np.shape(truth.image)}, not {problem.image.shape}.")
+    matches = np.asarray(truth.matches)
+    if matches.dtype.kind not in "iu" or matches.ndim != 1 or sorted(matches) != list(range(problem.count)):
+        raise InputError(f"The true matches must list each of the tiles 0 to {problem.count - 1} once.")
+
+
 def score(problem: ShuffledTiles, step: TilesStep, truth: TilesTruth) -> dict[str, float]:
     known = ~np.isnan(truth.image)
     errors = (step.restored(problem) - truth.image)[known]
@@ -56,4 +64,6 @@ def hold_out(problem: ShuffledTiles, rng: Generator) -> HeldOut:
     def error(result: TilesResult) -> float:
         return float(np.sqrt(np.nanmean((result.estimate - secret.arranged(result.matches)) ** 2)))
 
-    return HeldOut(ShuffledTiles(np.where(mask, np.nan, problem.image), problem.tile, problem.movable), error)
+    return HeldOut(
+        ShuffledTiles(**problem.arguments() | {"image": np.where(mask, np.nan, problem.image)}), error
+    )

@@ -6,7 +6,7 @@ import pandas as pd
 from corrcore.files.images import png_bytes
 from corrcore.running.downloads import csv_bytes
 from corrcore.running.family import Download
-from corrcore.tiles.confidence import SURE
+from corrcore.running.results import SURE
 from corrcore.tiles.metrics import right_neighbours
 from corrcore.tiles.problem import TilesResult, TilesTruth
 
@@ -18,7 +18,8 @@ def outcome(result: TilesResult, truth: TilesTruth | None) -> str:
     if truth is None:
         moved = np.count_nonzero(result.matches[movable] != movable)
         sure = np.count_nonzero(result.confidence[movable] >= SURE)
-        return f"{moved:,} of {len(movable):,} tiles moved; {sure:,} placed with confidence {SURE} or more."
+        places = "Every place is" if sure == len(movable) else f"{sure:,} of the places are"
+        return f"Moved {moved:,} of the {len(movable):,} tiles. {places} at least {SURE:.0%} sure."
     right = np.count_nonzero((result.matches == truth.matches)[movable])
     sentence = f"{right:,} of {len(movable):,} shuffled tiles are back in place"
     if right == len(movable):
@@ -39,26 +40,36 @@ def matches_table(result: TilesResult) -> pd.DataFrame:
             "tile": result.matches,
             "confidence": result.confidence.round(4),
             "runner_up": result.runners_up,
-            "runner_up_confidence": np.round(np.asarray(result.step.runner_up_confidence), 4),
+            "runner_up_confidence": result.runner_up_confidence.round(4),
         }
     )
 
 
 def tables(result: TilesResult) -> dict[str, pd.DataFrame]:
-    contested = matches_table(result).query("runner_up >= 0")
-    if contested.empty:
+    """The places that are not sure, by row and column as the page counts them."""
+    doubtful = matches_table(result).query("confidence < @SURE").nsmallest(LISTED, "confidence")
+    if doubtful.empty:
         return {}
-    least_certain = contested.nsmallest(LISTED, "confidence").reset_index(drop=True)
-    least_certain.columns = (
-        least_certain.columns.str.replace("r_up", "r-up").str.replace("_", " ").str.capitalize()
-    )
-    return {"Least certain matches (counting from 0)": least_certain}
+    name, percent = result.problem.place_name, "{:.0%}".format
+    shown = {
+        "Place": doubtful["position"].map(name),
+        "Its tile came from": doubtful["tile"].map(name),
+        "Confidence": doubtful["confidence"].map(percent),
+        "Next best tile came from": doubtful["runner_up"].map(name),
+        "Its chance": doubtful["runner_up_confidence"].map(percent),
+    }
+    return {"Least certain tiles": pd.DataFrame(shown).reset_index(drop=True)}
 
 
 def downloads(result: TilesResult) -> list[Download]:
     return [
         Download("Restored image (PNG)", "restored.png", "image/png", lambda: png_bytes(result.estimate)),
-        Download("Matching (CSV)", "matches.csv", "text/csv", lambda: csv_bytes(matches_table(result))),
+        Download(
+            "Matching (CSV, counted from 0)",
+            "matches.csv",
+            "text/csv",
+            lambda: csv_bytes(matches_table(result)),
+        ),
         Download(
             "Shuffled image (PNG)", "shuffled.png", "image/png", lambda: png_bytes(result.problem.image)
         ),

@@ -4,14 +4,16 @@ import numpy as np
 import pytest
 
 import corrcore as cc
-from benchmarks.tiles import AUTHORS_MOVABLE, authors_face, yale_faces
+from benchmarks.tiles import yale_faces
+from corrcore.tiles import paper
+from corrcore.tiles.core.grid import greyed
 from corrcore.tiles.examples import portrait_image, preparing
 from corrcore.tiles.family import FAMILY
 from corrcore.tiles.report import tables
 
 METHODS = ["auto", "m3o", "alternating"]
 FACE = portrait_image("astronaut", "face", 48)
-GREY = preparing.greyed(FACE)
+GREY = greyed(FACE)
 UPPER_LEFT = preparing.region((6, 6), (0, 3), (0, 3))
 
 
@@ -32,11 +34,11 @@ def test_m3o_restores_the_yale_faces_and_alternating_does_not(public_data):
     assert all(wrong(cc.solve(problem, "alternating"), truth) > 0 for problem, truth in cases[:2])
 
 
-@pytest.mark.parametrize("movable", [AUTHORS_MOVABLE, None])
+@pytest.mark.parametrize("movable", [paper.MOVABLE, None])
 def test_auto_restores_the_authors_face(public_data, movable):
     public_data("faces")
-    problem, truth = authors_face(movable)
-    result = cc.solve(problem)
+    problem, truth = paper.authors_face(paper.FACE.read())
+    result = cc.solve(cc.ShuffledTiles(problem.image, 30, movable))
     assert wrong(result, truth) == 0 and result.confidence.min() >= 0.9 and not result.warnings
     assert np.linalg.norm(result.estimate - truth.image) <= 0.025 * np.linalg.norm(truth.image)
 
@@ -92,14 +94,15 @@ def test_identical_tiles_are_each_others_runners_up():
     image[:30, :30] = image[90:, 90:] = 0.5
     result = cc.solve(cc.ShuffledTiles(image, 30, [0, 1, 2, 5, 10, 15]))
     (table,) = tables(result).values()
-    assert sorted(table["Position"][:2]) == [0, 15] and result.confidence[[0, 15]].max() <= 0.55
+    assert sorted(table["Place"]) == ["row 1, column 1", "row 4, column 4"]
+    assert result.confidence[[0, 15]].max() <= 0.55
     assert result.runners_up[0] == result.matches[15] and result.confidence[5] >= 0.9
 
 
 @pytest.mark.parametrize("method", METHODS)
 def test_an_empty_tile_is_named_and_not_trusted(method):
     result = cc.solve(cc.ShuffledTiles(without(FACE, slice(16), slice(16)), 16), method)
-    assert any("No pixel is observed in tile 0" in warning for warning in result.warnings)
+    assert any("its content is a guess: (row 1, column 1)" in warning for warning in result.warnings)
     assert result.confidence[result.matches == 0] < 0.9
 
 

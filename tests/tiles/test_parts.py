@@ -20,15 +20,15 @@ from corrcore.tiles.problem import TilesStep, TilesTruth
 
 
 def random_board(seed, shape, movable):
-    *_, board = measure_seams(cc.ShuffledTiles(np.random.default_rng(seed).random(shape), 4, movable))
-    return board
+    return measure_seams(cc.ShuffledTiles(np.random.default_rng(seed).random(shape), 4, movable))[0]
 
 
 @settings(max_examples=8)
 @given(st.integers(0, 999), st.sets(st.integers(0, 5), min_size=2), st.sampled_from([(8, 12), (13, 9)]))
 def test_the_search_finds_the_optimum_of_small_boards(seed, movable, shape):
     board = random_board(seed, shape, movable)
-    search = Search(board, np.random.default_rng(0))
+    search = Search(board, board, np.random.default_rng(0))
+    list(search.first_attempt())
     while not search.finished:
         search.attempt()
     every_order = np.array(list(itertools.permutations(range(board.count))))

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import corrcore as cc
+from corrcore.tiles.core.grid_lines import likely_tile
 from corrcore.tiles.examples import portrait_image, preparing
 from corrcore.tiles.report import downloads
 
@@ -89,7 +90,7 @@ def test_a_large_shuffled_image_shrinks_without_blurring_its_grid():
 @pytest.mark.parametrize("name", ["astronaut", "hopper"])
 def test_the_tile_size_is_guessed(name, tile, share):
     problem, _ = cc.example("tiles", name, tile=tile, shuffled=share)
-    assert preparing.likely_tile(problem.image) == tile
+    assert likely_tile(problem.image) == (tile, tile)
 
 
 def test_the_downloaded_png_is_the_estimate():

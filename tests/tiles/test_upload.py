@@ -29,7 +29,7 @@ def test_a_clean_photo_is_cropped_scaled_and_shuffled():
     app.slider(key="tiles.upload.across").set_range(25, 75).run()
     problem, truth = app.session_state["case"]
     assert problem.image.shape == (480, 240, 3) and problem.tile == 40 and len(problem.movable) == 6 * 3
-    assert any("Scaled down" in caption.value for caption in app.caption)
+    assert any("scaled to 480" in caption.value for caption in app.caption)
     assert np.array_equal(np.sort(truth.matches), np.arange(72))
 
 

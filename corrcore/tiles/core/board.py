@@ -4,10 +4,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from corrcore.arrays import Array
 
 RIGHT, BELOW, LEFT, ABOVE = range(4)
+OFFSETS = ((0, 1), (1, 0), (0, -1), (-1, 0))  # in rows and columns, by direction
+FORBIDDEN = 1e6  # the cost of breaking a pin
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +25,7 @@ class Board:
     seams: Array  # seams[RIGHT or BELOW, a, b]: the cost of tile b lying there beside tile a
     anchors: Array  # anchors[p, t]: the cost of the seams between tile t at position p and what stays put
     anchor_counts: Array  # how many such seams each position has
+    pins: Array  # rows of (position, tile) that are known; `anchors` forbids anything else for either
 
     @property
     def count(self) -> int:
@@ -41,11 +46,12 @@ class Board:
     @cached_property
     def neighbours(self) -> Array:
         """neighbours[direction, p]: the movable position next to p, or `count`."""
-        padded = np.pad(self.positions, 1, constant_values=self.count)
-        rows, columns = self.cells.T + 1
-        return np.stack(
-            [padded[rows + down, columns + across] for down, across in ((0, 1), (1, 0), (0, -1), (-1, 0))]
-        )
+        return np.stack([self.positions_at(self.cells + offset) for offset in OFFSETS])
+
+    def positions_at(self, cells: Array) -> Array:
+        """The movable position in each of these cells, which may lie off the board, or `count`."""
+        inside = ((cells >= 0) & (cells < self.shape)).all(axis=1)
+        return np.where(inside, self.positions[tuple((cells % self.shape).T)], self.count)
 
     @cached_property
     def towards(self) -> Array:
@@ -72,6 +78,25 @@ class Board:
         seams = (self.towards[(direction + 2) % 4, beside[direction], :-1] for direction in range(4))
         return sum(seams, self.anchors[positions].astype(float))
 
+    def seam_costs(self, order: Array) -> Array:
+        """By direction and position, what the seam there costs; infinity where there is no movable one."""
+        costs = self.towards[np.arange(4)[:, None], order, self.beside(order)]
+        return np.where(self.neighbours < self.count, costs, np.inf)
+
+    def pieces(self, joined: Array) -> Array:
+        """A label for each position, shared by those that the seams marked in `joined` connect."""
+        return components(self.count, np.nonzero(joined)[1], self.neighbours[joined])
+
+    def in_squares(self, joined: Array) -> Array:
+        """Those of the marked seams that go round a square of four tiles with three more."""
+        marked = np.pad(joined, [(0, 0), (0, 1)])
+        closed = np.zeros_like(joined)
+        for ahead in range(4):
+            for aside in ((ahead + 1) % 4, (ahead + 3) % 4):
+                far_sides = marked[aside, self.neighbours[ahead]] & marked[ahead, self.neighbours[aside]]
+                closed[ahead] |= joined[ahead] & joined[aside] & far_sides
+        return closed
+
     @cached_property
     def favourites(self) -> Array:
         """favourites[direction, a]: the tile whose seam with tile a costs least."""
@@ -87,3 +112,9 @@ class Board:
         """The share of the seams between movable tiles at which both like each other best."""
         seams = np.count_nonzero(self.neighbours < self.count)
         return np.count_nonzero(self.agreeing(order)) / seams if seams else 1.0
+
+
+def components(count: int, starts: Array, ends: Array) -> Array:
+    """A label for each of `count` nodes, shared by those that these links connect."""
+    graph = sparse.coo_array((np.ones(len(starts)), (starts, ends)), shape=(count, count))
+    return connected_components(graph, directed=False)[1]

@@ -1,5 +1,6 @@
 """The work that waits for the last step: filling the missing pixels at full size, and the confidence."""
 
+from collections import deque
 from dataclasses import replace
 
 import numpy as np
@@ -8,8 +9,11 @@ from numpy.random import Generator
 from corrcore.arrays import Array
 from corrcore.files.scaling import scale_down
 from corrcore.lowrank.soft_impute import soft_impute
+from corrcore.running.budget import seconds_left
 from corrcore.tiles.confidence import judged, probabilities
+from corrcore.tiles.core.fixed_rank import FILLED
 from corrcore.tiles.core.inpainting import inpainted
+from corrcore.tiles.core.loops import propagated
 from corrcore.tiles.core.seams import measure_seams
 from corrcore.tiles.core.search import Search
 from corrcore.tiles.problem import ShuffledTiles, TilesStep
@@ -17,29 +21,36 @@ from corrcore.tiles.problem import ShuffledTiles, TilesStep
 FILL_LAMBDA = 0.004  # as a share of the centred image's norm
 # Limits that keep a stopped run from waiting long for its result.
 FILL_SIDE = 400
-MOST_TILES_LAID = 12_000  # by the search that judges an answer
+MOST_TILES_LAID = 1_500  # by the search that judges an answer
 MOST_TILES_JUDGED = 900
 
 
 def finish_low_rank(problem: ShuffledTiles, step: TilesStep, rng: Generator) -> TilesStep:
     """Fill by Soft-Impute. A plan sharpens whether or not it is right, so the seams judge the matches."""
-    return replace(_with_confidence(problem, step, rng), model=low_rank_fill(problem.arranged(step.matches)))
+    model = step.model if step.stage == FILLED else low_rank_fill(problem.arranged(step.matches))
+    return replace(_with_confidence(problem, step, rng), model=model)
 
 
 def finish_smoothly(problem: ShuffledTiles, step: TilesStep, rng: Generator) -> TilesStep:
-    return replace(_with_confidence(problem, step, rng), model=inpainted(problem.arranged(step.matches)))
+    model = inpainted(problem.arranged(step.matches), iterations=30 if step.converged else 10)
+    return replace(_with_confidence(problem, step, rng), model=model)
 
 
 def _with_confidence(problem: ShuffledTiles, step: TilesStep, rng: Generator) -> TilesStep:
     if step.confidence is not None:
         return step
     count = len(problem.movable)
-    if not 1 < count <= MOST_TILES_JUDGED:
-        return replace(step, **judged(problem, step.matches, np.ones((count, count)) / max(count, 1)))
-    *_, board = measure_seams(problem)
-    assert board is not None
-    search = Search(board, rng)
-    while not search.finished and len(search.tried) * count < MOST_TILES_LAID:
+    if len(problem.free) < 2 or count > MOST_TILES_JUDGED:
+        return replace(step, **judged(problem, step.matches, None))
+    guide = board = measure_seams(problem)[0]
+    for sharper in propagated(board):
+        guide = sharper
+        if seconds_left() < -0.5:
+            break
+    search = Search(board, guide, rng)
+    deque(search.first_attempt(), maxlen=0)
+    search.consider(np.searchsorted(problem.movable, step.matches[problem.movable]), thorough=False)
+    while not search.finished and len(search.tried) * count < MOST_TILES_LAID and seconds_left() > -0.3:
         search.attempt()
     return replace(step, **judged(problem, step.matches, probabilities(search)))
 

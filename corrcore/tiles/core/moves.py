@@ -2,16 +2,14 @@
 
 import numpy as np
 from numpy.random import Generator
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from corrcore.arrays import Array
-from corrcore.tiles.core.board import Board
+from corrcore.tiles.core.board import Board, components
 from corrcore.tiles.core.growing import Cell
 from corrcore.transport.assignment import assign
 
 GAIN = 1e-3  # less than this is rounding
-MOST_REASSIGNED = 200
+MOST_REASSIGNED, MOST_SETTLED = 200, 260
 ROLLED_TILES = 100_000  # over all the rolls that are tried at once
 
 
@@ -62,23 +60,51 @@ def rolled(board: Board, order: Array, permutations: Array) -> Array:
         order = order[permutations[costs.argmin()]]
 
 
+def crossed(board: Board, order: Array, other: Array) -> Array:
+    """`order` with each separate patch in which `other` differs from it and is cheaper."""
+    differs = np.append(order != other, False)
+    touching = differs[:-1] & differs[board.neighbours]
+    starts = np.concatenate([np.nonzero(touching)[1], np.arange(board.count)])
+    ends = np.concatenate([board.neighbours[touching], np.argsort(order)[other]])
+    patches = components(board.count, starts, ends)
+    changed = np.unique(patches[differs[:-1]])
+    gains = board.cost(order) - board.cost(np.where(patches == changed[:, None], other, order))
+    return np.where(np.isin(patches, changed[gains > GAIN]), other, order)
+
+
+def loose_positions(board: Board, order: Array, rng: Generator) -> Array:
+    """Some positions outside the largest firm piece, near one of them that is poorly joined."""
+    seams = board.seam_costs(order)
+    pieces = board.pieces(board.in_squares(seams < rng.uniform(-3.5, 0)))
+    loose = np.flatnonzero((pieces != np.bincount(pieces).argmax()) | board.anchor_counts.any())
+    if len(loose) < 2:
+        return loose
+    looseness = 4.1 - board.agreeing(order).sum(axis=0)[loose]
+    centre = board.cells[rng.choice(loose, p=looseness / looseness.sum())]
+    distances = np.hypot(*((board.cells[loose] - centre) * np.exp(rng.normal(0, 0.5, 2))).T)
+    return loose[np.argsort(distances)[: rng.integers(MOST_SETTLED // 4, MOST_SETTLED)]]
+
+
 def remnant(board: Board, order: Array, rng: Generator) -> dict[Cell, int]:
     """A part of an arrangement to regrow from: one well-joined piece, or all but a window and loose tiles."""
     joined = board.agreeing(order)
     if rng.random() < 0.4:
-        centre = board.cells[rng.choice(board.count, p=_shares(4.2 - joined.sum(axis=0)))]
+        looseness = 4.2 - joined.sum(axis=0)
+        centre = board.cells[rng.choice(board.count, p=looseness / looseness.sum())]
         outside = (np.abs(board.cells - centre) > rng.integers(0, np.array(board.shape) // 2 + 1)).any(axis=1)
         kept, shift = outside & (joined.sum(axis=0) >= rng.integers(3)), np.zeros(2, int)
     else:
-        seams = board.towards[np.arange(4)[:, None], order, board.beside(order)]
-        strong = joined & (seams <= np.quantile(seams, rng.uniform(0.3, 1)))
-        ends = (np.nonzero(strong)[1], board.neighbours[strong])
-        graph = sparse.coo_array((np.ones(len(ends[0])), ends), shape=(board.count, board.count))
-        pieces = connected_components(graph, directed=False)[1]
+        seams = board.seam_costs(order)
+        pieces = board.pieces(joined & (seams <= np.quantile(seams.clip(max=0), rng.uniform(0.3, 1))))
         kept = pieces == rng.choice(pieces)
         shift = _shift_to_anchors(board, order, np.flatnonzero(kept), rng)
+    return shifted(board, order, kept, shift)
+
+
+def shifted(board: Board, order: Array, kept: Array, shift: Array) -> dict[Cell, int]:
+    """The tiles at the `kept` positions by their cells, once moved by `shift`, less any that fall off."""
     cells = board.cells + shift
-    kept &= _positions_at(board, cells) < board.count
+    kept = kept & (board.positions_at(cells) < board.count)
     return dict(zip(map(tuple, cells[kept].tolist()), order[kept].tolist(), strict=True))
 
 
@@ -92,12 +118,3 @@ def _shift_to_anchors(board: Board, order: Array, piece: Array, rng: Generator) 
     costs = board.anchors[np.ix_(anchored, order[piece])]
     target, source = divmod(int(rng.choice(np.argsort(costs, axis=None)[:3])), len(piece))
     return board.cells[anchored[target]] - board.cells[piece[source]]
-
-
-def _positions_at(board: Board, cells: Array) -> Array:
-    inside = ((cells >= 0) & (cells < board.shape)).all(axis=1)
-    return np.where(inside, board.positions[tuple((cells % board.shape).T)], board.count)
-
-
-def _shares(weights: Array) -> Array:
-    return weights / weights.sum()

@@ -1,99 +1,71 @@
-"""How well each tile's edge continues into each other's."""
-
-from collections.abc import Iterator
-from typing import NamedTuple
+"""What it costs to lay each tile beside each other tile, and beside what stays put."""
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from corrcore.arrays import Array
-from corrcore.tiles.core.board import BELOW, RIGHT, Board
-from corrcore.tiles.core.grid import tile_view
-from corrcore.tiles.core.inpainting import inpainted
+from corrcore.tiles.core.board import BELOW, FORBIDDEN, OFFSETS, RIGHT, Board
+from corrcore.tiles.core.edges import DEPTH, left_edges, mismatch
+from corrcore.tiles.core.grid import Shape, shrunk, tile_view
+from corrcore.tiles.core.jpeg import Compression, compression, unsmeared
 from corrcore.tiles.problem import ShuffledTiles
 
-DEPTH = 6  # the pixels behind an edge from which its missing ones are filled
-WINDOW = 5  # the pixels along an edge over which its roughness is averaged
-QUIETEST = 0.02  # the roughness of a flat edge, as a share of the image's spread
-FREEDOM = 8  # of the Student distribution of a true seam's differences
+MOST_PIXELS_COMPARED = 2_000_000
+USUAL_SPREAD = 50  # levels; a fainter image is stretched to it
 RIVALS = slice(1, 4)  # an edge's second to fourth best partners show what it achieves by chance
-PAIRS_PER_BATCH, BATCHES_PER_STEP = 100_000, 200  # in pairs of pixels; a batch stays in the cache
-# Brightness and two colour differences, which vary more independently than red, green and blue.
-OPPONENT_COLOURS = (np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]]) / np.sqrt([[3], [2], [6]])).astype("f4")
+# Brightness and two colour differences, as JPEG defines them.
+YCBCR = np.array([[0.299, 0.587, 0.114], [-0.168736, -0.331264, 0.5], [0.5, -0.418688, -0.081312]])
 
 
-class Edges(NamedTuple):
-    """For one side of many tiles, the pixels expected on the seam itself and their variance."""
-
-    expected: Array
-    variance: Array
-
-
-def measure_seams(problem: ShuffledTiles) -> Iterator[Board | None]:
-    """Score every possible seam. The board comes last, after a None for each pause on a large puzzle."""
-    tiles, count = _standardised_tiles(problem), len(problem.movable)
+def measure_seams(problem: ShuffledTiles) -> tuple[Board, Compression]:
+    """Score every possible seam, and say what compression had to be undone first."""
+    planes, tile, found = _prepared(problem)
+    # The strips at the image's edges are padded into tiles of their own.
+    padding = [(0, -side % step) for side, step in zip(planes.shape, (*tile, 1), strict=True)]
+    tiles, count = tile_view(np.pad(planes, padding, constant_values=np.nan), tile), len(problem.movable)
     cells = np.stack(np.divmod(problem.movable, problem.grid[1]), axis=1)
     stays = np.ones(tiles.shape[:2], bool)
     stays[tuple(cells.T)] = False
     stays = np.pad(stays, 1)
     seams, anchors = np.zeros((2, count + 1, count + 1), np.float32), np.zeros((count, count), np.float32)
     anchor_counts = np.zeros(count, int)
-    for direction, offset in ((RIGHT, (0, 1)), (BELOW, (1, 0))):
-        turned = tiles if direction == RIGHT else tiles.swapaxes(2, 3)
+    for direction in (RIGHT, BELOW):
+        turned, offset = tiles if direction == RIGHT else tiles.swapaxes(2, 3), OFFSETS[direction]
         # The movable positions that come after, or before, something that stays put.
         led = np.flatnonzero(stays[tuple((cells + 1 - offset).T)])
         followed = np.flatnonzero(stays[tuple((cells + 1 + offset).T)])
-        ends = _edges(turned[:, :, :, ::-1], np.concatenate([cells, cells[led] - offset]))
-        starts = _edges(turned, np.concatenate([cells, cells[followed] + offset]))
-        costs = np.empty((len(ends.expected), len(starts.expected)), np.float32)
-        batch = max(1, PAIRS_PER_BATCH // starts.expected.size)
-        for done, first in enumerate(range(0, len(costs), batch), 1):
-            costs[first : first + batch] = _pair_costs(ends, slice(first, first + batch), starts)
-            if done % BATCHES_PER_STEP == 0:
-                yield None
-        costs = _against_chance(costs, count)
+        ends = turned[:, :, :, : -DEPTH - 1 : -1][tuple(np.vstack([cells, cells[led] - offset]).T)]
+        starts = turned[:, :, :, :DEPTH][tuple(np.vstack([cells, cells[followed] + offset]).T)]
+        costs = against_chance(mismatch(left_edges(ends, found), left_edges(starts, found)), count)
         seams[direction, :count, :count] = costs[:count, :count]
         anchors[led] += costs[count:, :count]
         anchors[followed] += costs[:count, count:].T
         anchor_counts[led] += 1
         anchor_counts[followed] += 1
-    yield Board(cells - cells.min(axis=0), seams, anchors, anchor_counts)
+    pins = np.searchsorted(problem.movable, problem.known_pairs)
+    pinned_costs = anchors[tuple(pins.T)]
+    anchors[pins[:, 0]] = anchors[:, pins[:, 1]] = FORBIDDEN
+    anchors[tuple(pins.T)] = pinned_costs
+    return Board(cells - cells.min(axis=0), seams, anchors, anchor_counts, pins), found
 
 
-def _standardised_tiles(problem: ShuffledTiles) -> Array:
-    """The grid of tiles, with the strips at the image's edges padded into tiles of their own."""
-    image = np.atleast_3d(problem.image)
-    sample = image[~np.isnan(image)]
-    spread = float(sample.std()) if np.ptp(sample) > 1e-9 * np.abs(sample).max() else 1.0
-    padding = [(0, -side % problem.tile) for side in image.shape[:2]]
-    standard = ((image - sample.mean()) / spread).astype(np.float32)
-    return tile_view(np.pad(standard, [*padding, (0, 0)], constant_values=np.nan), problem.tile)
+def _prepared(problem: ShuffledTiles) -> tuple[Array, Shape, Compression]:
+    """The image in YCbCr levels and its tiles' shape, scaled down if it is huge, and rid of JPEG's smear."""
+    height, width = problem.image.shape[:2]
+    longest = int(max(height, width) * np.sqrt(MOST_PIXELS_COMPARED / (height * width)))
+    image, tile = shrunk(problem.image, problem.tile_shape, longest)
+    planes = 255 * (image @ YCBCR.T if image.ndim == 3 else image[..., None])
+    if image.ndim == 3 and np.isnan(planes).all():  # a whole channel is missing
+        planes = 255 * np.fmax.reduce(image, axis=2, keepdims=True)
+    found = compression(planes, tile, problem.movable)
+    if found.loss:
+        return unsmeared(planes.astype(np.float32), tile, found), tile, found
+    seen = image[~np.isnan(image)]
+    varies = len(seen) and np.ptp(seen) > 1e-9 * np.abs(seen).max()
+    stretch = max(1, USUAL_SPREAD / 255 / seen.std()) if varies else 1
+    return (stretch * planes).astype(np.float32), tile, found
 
 
-def _edges(tiles: Array, cells: Array) -> Edges:
-    """The left edges of the tiles in `cells`, extrapolated by half a pixel from each tile alone."""
-    strips = tiles[:, :, :, :DEPTH][tuple(cells.T)]
-    filled = inpainted(strips, iterations=15)
-    if filled.shape[-1] == 3:
-        filled = filled @ OPPONENT_COLOURS.T
-    outer, middle, inner = (filled[:, :, min(depth, strips.shape[2] - 1)] for depth in range(3))
-    roughness = uniform_filter1d((2 * (outer - middle) ** 2 + (middle - inner) ** 2) / 3, WINDOW, axis=1)
-    missing = np.isnan(strips).mean(axis=-1, keepdims=True, dtype=np.float32)
-    variance = (roughness.clip(0) + QUIETEST**2) * (1 + 1.5 * missing[:, :, 0])
-    # Inside a large hole the fill is smooth only because nothing is known.
-    variance += uniform_filter1d(missing[:, :, :3].mean(axis=2), WINDOW, axis=1) ** 16 / 4
-    return Edges((1.5 * outer - 0.5 * middle).reshape(len(cells), -1), variance.reshape(len(cells), -1))
-
-
-def _pair_costs(ends: Edges, rows: slice, starts: Edges) -> Array:
-    """The negative log-likelihood of each seam's differences, over the square root of their number."""
-    variance = (ends.variance[rows, None] + starts.variance) / 4
-    squares = (ends.expected[rows, None] - starts.expected) ** 2
-    terms = (FREEDOM + 1) * np.log(1 + squares / (FREEDOM * variance)) + np.log(variance)
-    return terms.sum(axis=2) / (2 * np.sqrt(terms.shape[2]))
-
-
-def _against_chance(costs: Array, count: int) -> Array:
+def against_chance(costs: Array, count: int) -> Array:
     """Take off what each edge's nearest rivals cost, so that only a seam that stands out is a gain.
 
     Otherwise two plain edges at opposite borders of the image would make a better seam than a true one.

@@ -11,7 +11,8 @@ from corrcore.arrays import Array
 from corrcore.locations import DATA
 from corrcore.running.family import Case, Example, Preset
 from corrcore.running.options import Options, option, random_seed
-from corrcore.tiles.examples.preparing import greyed, region, shuffled
+from corrcore.tiles.core.grid import greyed
+from corrcore.tiles.examples.preparing import region, shuffled
 
 # Each portrait's file, and the squares (left, top, side) of its face and of the whole picture.
 PORTRAITS = {
@@ -30,6 +31,16 @@ class PuzzleSettings(Options):
     noise: float = option(0.0, "its standard deviation", low=0, high=0.5, advanced=True)
     colour: bool = option(True, "or else grey", advanced=True)
     data_seed: int = random_seed()
+    tile_width: int | None = option(
+        None, "if the tiles are not square", kind=int, low=4, high=120, advanced=True
+    )
+    jpeg_quality: int | None = option(
+        None, "if saved after the shuffle", kind=int, low=5, high=100, advanced=True
+    )
+
+    @property
+    def tile_shape(self) -> tuple[int, int]:
+        return self.tile, self.tile_width or self.tile
 
 
 @dataclass
@@ -70,22 +81,26 @@ def pattern(settings: PatternSettings) -> Case:
 def _puzzle(image: Array, settings: PuzzleSettings) -> Case:
     return shuffled(
         image if settings.colour else greyed(image),
-        settings.tile,
+        settings.tile_shape,
         _movable(settings),
         missing=settings.missing,
         noise=settings.noise,
+        jpeg_quality=settings.jpeg_quality,
         seed=settings.data_seed,
     )
 
 
 def _movable(settings: PuzzleSettings) -> Array:
-    side = settings.size // settings.tile
+    rows, columns = (settings.size // side for side in settings.tile_shape)
     if settings.region == "scattered":
         rng = np.random.default_rng([settings.data_seed, 2])
-        return rng.choice(side**2, round(settings.shuffled * side**2), replace=False)
-    length = round(np.sqrt(settings.shuffled) * side)
-    first = (side - length + 1) // 2 if settings.region == "centre" else 0
-    return region((side, side), (first, first + length), (first, first + length))
+        return rng.choice(rows * columns, round(settings.shuffled * (rows * columns)), replace=False)
+    spans = []
+    for side in (rows, columns):
+        length = round(np.sqrt(settings.shuffled) * side)
+        first = (side - length + 1) // 2 if settings.region == "centre" else 0
+        spans.append((first, first + length))
+    return region((rows, columns), *spans)
 
 
 EXAMPLES = (
@@ -162,6 +177,14 @@ PRESETS = (
         "astronaut",
         "auto",
         {"shuffled": 1.0, "crop": "whole", "size": 360},
+    ),
+    Preset(
+        "jpeg",
+        "Oblong tiles, saved as JPEG",
+        "JPEG smears each tile into the stranger beside it. Auto notices, and undoes that first.",
+        "astronaut",
+        "auto",
+        {"shuffled": 1.0, "crop": "whole", "size": 360, "tile_width": 40, "missing": 0.0, "jpeg_quality": 75},
     ),
     Preset(
         "hopeless",

@@ -1,11 +1,15 @@
 """Making a problem from a photo: a clean one to shuffle, or one that is shuffled already."""
 
+import io
+
 import numpy as np
+from PIL import Image
 
 from corrcore.arrays import Array
 from corrcore.errors import InputError
 from corrcore.files.scaling import scale_down
 from corrcore.running.family import Case
+from corrcore.tiles.core.grid import Shape, greyed
 from corrcore.tiles.problem import ShuffledTiles, TilesTruth
 
 Span = tuple[int, int]  # from the first up to, but not including, the last
@@ -20,7 +24,7 @@ MISSING_COLOURS: dict[str, tuple[float, float, float] | None] = {
 }
 
 
-def region(grid: tuple[int, int], rows: Span, columns: Span) -> Array:
+def region(grid: Shape, rows: Span, columns: Span) -> Array:
     """The positions in a rectangle of tiles."""
     return np.arange(grid[0] * grid[1]).reshape(grid)[slice(*rows), slice(*columns)].ravel()
 
@@ -36,33 +40,39 @@ def cropped(image: Array, down: Span, across: Span) -> Array:
     return image[top:bottom, left:right]
 
 
-def greyed(image: Array) -> Array:
-    """The luma of a colour image, as ITU-R BT.601 defines it."""
-    return image @ np.array([0.299, 0.587, 0.114]) if image.ndim == 3 else image
-
-
 def shuffled(
     image: Array,
-    tile: int,
+    tile: int | Shape,
     movable: Array | None = None,
     *,
     missing: float = 0,
     noise: float = 0,
+    jpeg_quality: int | None = None,
     seed: int = 0,
 ) -> Case:
-    """Shuffle the movable tiles of a clean image, add noise, and remove a share of the pixels."""
+    """Shuffle the movable tiles of a clean image, save it as JPEG, remove some pixels and add noise."""
     clean, rng = ShuffledTiles(image, tile, movable), np.random.default_rng(seed)
     matches = clean.matches_from(rng.permutation(len(clean.movable)))
     seen = clean.arranged(np.argsort(matches))
+    if jpeg_quality is not None:
+        seen = as_jpeg(seen, jpeg_quality)
     seen[rng.random(seen.shape[:2]) < missing] = np.nan
     if noise:
         seen = (seen + noise * rng.standard_normal(seen.shape)).clip(0, 1)
     return Case(ShuffledTiles(seen, tile, clean.movable), TilesTruth(matches, clean.image))
 
 
+def as_jpeg(image: Array, quality: int) -> Array:
+    """What a complete image looks like once it has been saved as JPEG."""
+    saved = io.BytesIO()
+    Image.fromarray((255 * image.clip(0, 1)).round().astype(np.uint8)).save(saved, "JPEG", quality=quality)
+    with Image.open(saved) as file:
+        return np.asarray(file) / 255
+
+
 def already_shuffled(
     image: Array,
-    tile: int,
+    tile: int | Shape,
     movable: Array | None = None,
     missing_colour: tuple[float, float, float] | None = None,
     mask: Array | None = None,
@@ -88,21 +98,3 @@ def already_shuffled(
     if notice:
         problem.warnings += (notice,)
     return Case(problem)
-
-
-def likely_tile(image: Array) -> int:
-    """The tile size whose grid lines stand out most as jumps in brightness: a first guess for the user."""
-    grey = greyed(image[:2000, :2000])
-    shorter = min(grey.shape)
-    # The mean jump at each line, less that of the lines beside it, which a real edge would raise too.
-    profiles = []
-    for plane in (grey, grey.T):
-        jumps = np.abs(np.diff(plane[:: max(1, len(plane) // 400)], axis=1))
-        mean = np.nansum(jumps, axis=0) / np.maximum(1, (~np.isnan(jumps)).sum(axis=0))
-        profiles.append(mean[1:-1] - np.maximum(mean[:-2], mean[2:]))
-
-    def prominence(tile: int) -> float:
-        lines = np.concatenate([profile[tile - 2 :: tile] for profile in profiles])
-        return float(lines.clip(0).sum() / np.sqrt(len(lines) + 2))
-
-    return max(range(4, shorter // 2 + 1), key=prominence, default=max(1, shorter // 2))

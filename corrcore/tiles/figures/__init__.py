@@ -1,17 +1,18 @@
 """The figures of the Faces page, as functions of a result or a snapshot."""
 
 from typing import Any, TypeAlias
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from plotly.graph_objects import Figure
 
 from corrcore.arrays import Array
 from corrcore.drawing.curves import curves, objective
+from corrcore.drawing.marks import marked
 from corrcore.drawing.panels import Panel, with_truth, without_truth
-from corrcore.drawing.style import ORANGE, SKY, WEIGHT_SCALE, WRONG_MARKER, Trace, axis, figure, placeholder
-from corrcore.running.results import Snapshot
-from corrcore.tiles.confidence import SURE
-from corrcore.tiles.examples.preparing import greyed
+from corrcore.drawing.style import BLUE, ORANGE, WEIGHT_SCALE, WRONG_MARKER, Trace, axis, figure, placeholder
+from corrcore.running.results import SURE, Snapshot
+from corrcore.tiles.core.grid import greyed
 from corrcore.tiles.figures.pictures import Frame, thinned, thinned_restoration
 from corrcore.tiles.problem import ShuffledTiles, TilesStep, TilesTruth
 
@@ -19,31 +20,40 @@ TilesRun: TypeAlias = Snapshot[ShuffledTiles, TilesStep]
 
 SMALL, GAP = 0.45, 0.04  # the side pictures and the space between pictures, against the current image
 SMALL_SIDE = 200  # pixels
-MOST_ARROWS, MOST_OUTLINED = 8, 150
-ARROW_FRAMES = 5  # a move stays in view for this many frames, as the page shows only some of them
+MOST_OUTLINED = 150
 MOST_PLAN_ROWS = 100
+
+# The side pictures that never change, for as long as the problem or the truth that they show is alive.
+_still: WeakKeyDictionary[ShuffledTiles | TilesTruth, Trace] = WeakKeyDictionary()
 
 
 def images(run: TilesRun, truth: TilesTruth | None = None) -> Figure:
-    """The corrupted, current and original images side by side, with moves and wrong tiles marked."""
+    """The given, current and original images side by side, with pinned and wrong tiles marked."""
     problem, step = run.problem, run.step
     height, width = problem.image.shape[:2]
-    current = thinned_restoration(problem, step) if step else thinned(problem.image)
-    left_side = {"Corrupted": problem.image}
-    right_side = {} if truth is None else {"Original": truth.image}
-    if run.method != "auto":
-        left_side["Low rank"] = step.model if step else np.full((1, 1), 0.5)
-    if truth is not None:
-        right_side["Error"] = greyed(np.abs(np.nan_to_num(current) - thinned(truth.image)))
+    current = thinned_restoration(problem, step) if step else thinned(problem.arranged(problem.start))
+    matches = step.matches if step else problem.start
     main = Frame(problem, left=(SMALL + GAP) * width)
-    traces, captions = [main.picture(current)], [main.caption("<b>Current</b>")]
-    for left, column in ((0, left_side), (main.left + (1 + GAP) * width, right_side)):
-        for top, (title, image) in zip((0, (1 - SMALL) * height), column.items(), strict=False):
-            frame = Frame(problem, left, top, SMALL)
-            traces.append(frame.picture(image, SMALL_SIDE))
-            captions.append(frame.caption(title))
-    traces += [Frame(problem, zoom=SMALL).outline(problem.movable, ORANGE), *_marks(main, run, truth)]
-    right = main.left + width * (1 + (GAP + SMALL) * bool(right_side))
+    given, model, original, error = (
+        Frame(problem, left, top, SMALL)
+        for left in (0, main.left + (1 + GAP) * width)
+        for top in (0, (1 - SMALL) * height)
+    )
+    traces = [main.tiles(main.picture(current), matches, problem.movable), _given_picture(given)]
+    captions = [main.caption("<b>Current</b>"), given.caption("Shuffled")]
+    if run.method != "auto":
+        traces.append(model.picture(step.model if step else np.full((1, 1), 0.5), SMALL_SIDE))
+        captions.append(model.caption("Low rank"))
+    if truth is not None:
+        if truth not in _still:
+            _still[truth] = original.tiles(
+                original.picture(truth.image, SMALL_SIDE), np.asarray(truth.matches)
+            )
+        errors = np.nan_to_num(thinned(current, SMALL_SIDE)) - thinned(thinned(truth.image), SMALL_SIDE)
+        traces += [_still[truth], error.picture(greyed(np.abs(errors)))]
+        captions += [original.caption("Original"), error.caption("Error")]
+    traces += [given.outline(problem.movable, ORANGE), *_marks(main, matches, step, truth)]
+    right = main.left + width * (1 + (GAP + SMALL) * (truth is not None))
     return figure(
         traces,
         annotations=captions,
@@ -60,42 +70,45 @@ def images(run: TilesRun, truth: TilesTruth | None = None) -> Figure:
     )
 
 
-def _marks(frame: Frame, run: TilesRun, truth: TilesTruth | None) -> list[Trace]:
-    matches = run.step.matches if run.step else np.arange(run.problem.count)
-    starts = ends = doubtful = np.empty(0, int)
-    finished = run.step is not None and run.step.confidence is not None
-    if run.frames and not finished:
-        starts = np.argsort(run.frames[max(0, len(run.frames) - 1 - ARROW_FRAMES)].matches)[matches]
-        ends = np.flatnonzero(starts != np.arange(len(starts)))[:MOST_ARROWS]
-        starts = starts[ends]
-    if run.step is not None and run.step.confidence is not None:
-        doubtful = np.flatnonzero(run.step.confidence < SURE)
-    moves = frame.arrows(starts, ends, "Just moved", SKY)
+def _given_picture(frame: Frame) -> Trace:
+    problem = frame.problem
+    if problem not in _still:
+        trace = frame.tiles(frame.picture(problem.image, SMALL_SIDE), np.arange(problem.count))
+        # Here a cell stands for its tile alone, since the tile does not belong in that place.
+        trace["meta"]["marks"] = [mark for mark in trace["meta"]["marks"] if mark["kind"] == "tile"]
+        _still[problem] = trace
+    return _still[problem]
+
+
+def _marks(frame: Frame, matches: Array, step: TilesStep | None, truth: TilesTruth | None) -> list[Trace]:
+    pins = frame.marks(frame.problem.known_pairs[:, 0], "Pinned", {"color": BLUE, "symbol": "square"}, 0.75)
     if truth is None:
-        return [moves, frame.marks(doubtful, "Uncertain tile", {"color": ORANGE, "symbol": "diamond"})]
+        confidence = np.ones(0) if step is None or step.confidence is None else step.confidence
+        doubtful = np.flatnonzero(confidence < SURE)
+        return [pins, frame.marks(doubtful, "Uncertain tile", {"color": ORANGE, "symbol": "diamond"})]
     wrong = np.flatnonzero(matches != truth.matches)
     outlined = wrong if len(wrong) <= MOST_OUTLINED else wrong[:0]
-    return [
-        moves,
-        frame.marks(wrong, "Wrong tile", WRONG_MARKER),
-        frame.outline(outlined, WRONG_MARKER["color"]),
-    ]
+    crosses = marked(frame.marks(wrong, "Wrong tile", WRONG_MARKER), "tile", matches[wrong])
+    return [pins, crosses, frame.outline(outlined, WRONG_MARKER["color"])]
 
 
 def plan(run: TilesRun, truth: TilesTruth | None = None) -> Figure:
-    """The matching of movable positions to tiles, ordered so that the right answer is a diagonal."""
-    movable = run.problem.movable
-    if run.step is None or not len(movable):
-        return placeholder("Appears as the run goes" if len(movable) else "No tile may move")
-    chosen = np.searchsorted(movable, run.step.matches[movable])
-    order = chosen if truth is None else np.searchsorted(movable, truth.matches[movable])
-    weights = chosen[:, None] == order if run.step.plan is None else run.step.plan[:, order]
-    starts = np.arange(0, len(movable), -(-len(movable) // MOST_PLAN_ROWS))
+    """The matching of free positions to tiles, ordered so that the right answer is a diagonal."""
+    free = run.problem.free
+    if run.step is None or not len(free):
+        return placeholder("Appears as the run goes" if len(free) else "No tile is left to place")
+    tiles, chosen = run.problem.start[free], run.step.matches[free]
+    order = np.argsort(np.argsort(run.step.matches if truth is None else truth.matches)[tiles])
+    weights = (chosen[:, None] == tiles if run.step.plan is None else run.step.plan)[:, order]
+    starts = np.arange(0, len(free), -(-len(free) // MOST_PLAN_ROWS))
     pooled = np.maximum.reduceat(np.maximum.reduceat(weights, starts), starts, axis=1)
+    trace = _shares(pooled, "Weight") | {"x": starts + 1, "y": starts + 1}
+    if len(starts) == len(free):
+        trace = marked(marked(trace, "place", free), "tile", tiles[order], along="x")
     return figure(
-        [_shares(pooled, "Weight") | {"x": starts, "y": starts}],
-        xaxis=axis(f"Tile, in the {'found' if truth is None else 'true'} order", showgrid=False),
-        yaxis=axis("Movable position", autorange="reversed", showgrid=False),
+        [trace],
+        xaxis=axis(f"Tiles to place, in the {'found' if truth is None else 'true'} order", showgrid=False),
+        yaxis=axis("Places to fill", autorange="reversed", showgrid=False),
     )
 
 
@@ -110,8 +123,12 @@ def confidence(run: TilesRun, truth: TilesTruth | None = None) -> Figure:
     shares[y, x] = run.step.confidence[problem.movable]
     numbers = {"texttemplate": "%{z:.2f}"} if max(shares.shape) <= 8 else {}
     whole = {"showgrid": False, "dtick": max(1, max(problem.grid) // 6), "constrain": "domain"}
+    cells = _shares(shares, "Confidence") | {"x": xs + 1, "y": ys + 1, "xgap": 1, "ygap": 1} | numbers
+    # Unseen points let each cell light up with its place.
+    points = {"type": "scatter", "mode": "markers", "x": columns + 1, "y": rows + 1, "hoverinfo": "skip"}
+    points |= {"marker": {"opacity": 0, "size": 12}, "showlegend": False}
     return figure(
-        [_shares(shares, "Confidence") | {"x": xs, "y": ys, "xgap": 1, "ygap": 1} | numbers],
+        [cells, marked(points, "place", problem.movable)],
         xaxis=axis("Tile column") | whole,
         yaxis=axis("Tile row", autorange="reversed", scaleanchor="x") | whole,
     )
@@ -140,7 +157,7 @@ def psnr(run: TilesRun, truth: TilesTruth | None = None) -> Figure:
 def progress(run: TilesRun, truth: TilesTruth | None = None) -> Figure:
     """What drives the method: the seams' agreement, or ε, λ and the step size."""
     if run.method == "auto":
-        return curves(run, {"agreeing_seams": "Seams that both tiles like best"}, "Share of seams")
+        return curves(run, {"agreeing_seams": "Seams between best partners"}, "Share of seams")
     return curves(run, {"epsilon": "ε", "lam": "λ", "step_size": "Step ρ"}, "Value", log=True)
 
 

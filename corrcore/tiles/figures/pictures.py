@@ -9,6 +9,7 @@ import numpy as np
 from PIL import Image
 
 from corrcore.arrays import Array
+from corrcore.drawing.marks import tiled
 from corrcore.drawing.style import Trace
 from corrcore.tiles.core.grid import enlarged
 from corrcore.tiles.problem import ShuffledTiles, TilesStep
@@ -18,26 +19,30 @@ LONGEST_SIDE = 400
 
 def thinned(image: Array, longest_side: int = LONGEST_SIDE) -> Array:
     """The image with no side over `longest_side`. Picking pixels is quick, and keeps missing ones visible."""
-    ratio = longest_side / max(image.shape[:2])
-    shape = tuple(max(1, round(side * ratio)) for side in image.shape[:2])
-    return enlarged(image, shape) if ratio < 1 else image
+    shape = _thinned_shape(image.shape, longest_side)
+    return image if shape == image.shape[:2] else enlarged(image, shape)
+
+
+def _thinned_shape(shape: tuple[int, ...], longest_side: int = LONGEST_SIDE) -> tuple[int, ...]:
+    ratio = min(1, longest_side / max(shape[:2]))
+    return tuple(max(1, round(side * ratio)) for side in shape[:2])
 
 
 def thinned_restoration(problem: ShuffledTiles, step: TilesStep) -> Array:
     """`thinned(step.restored(problem))`, without building a large image first."""
-    shape = thinned(problem.image).shape
-    y, x = np.meshgrid(
-        *(np.arange(new) * old // new for old, new in zip(problem.image.shape, shape[:2], strict=False)),
-        indexing="ij",
-    )
-    (rows, columns), row, column = problem.grid, y // problem.tile, x // problem.tile
-    from_row, from_column = np.divmod(step.matches[row % rows * columns + column % columns], columns)
-    reach = problem.tile * ((row < rows) & (column < columns))  # the strips at the edges stay
-    arranged = problem.image[y + reach * (from_row - row), x + reach * (from_column - column)]
-    model = step.model[
-        y * len(step.model) // len(problem.image), x * step.model.shape[1] // problem.image.shape[1]
-    ]
-    return np.where(np.isnan(arranged), model.clip(0, 1), arranged)
+    (height, width), (rows, columns), shape = problem.tile_shape, problem.grid, problem.image.shape
+    y, x = (np.arange(new) * old // new for old, new in zip(shape, _thinned_shape(shape), strict=False))
+    # How far each tile's pixels have come, in the flattened image. The strips at the edges stay.
+    corners = (np.arange(rows)[:, None] * height * shape[1] + np.arange(columns) * width).ravel()
+    shifts = np.pad((corners[step.matches] - corners).reshape(rows, columns), (0, 1))
+    sources = y[:, None] * shape[1] + x + shifts[y // height][:, x // width]
+    arranged = problem.image.reshape(-1, *shape[2:]).take(sources, axis=0)
+    missing = np.isnan(arranged)
+    if missing.any():
+        model = step.model.astype(np.float32).clip(0, 1)
+        model = model.take(y * len(model) // shape[0], axis=0).take(x * model.shape[1] // shape[1], axis=1)
+        np.copyto(arranged, model, where=missing)
+    return arranged
 
 
 @dataclass(frozen=True)
@@ -49,11 +54,19 @@ class Frame:
     top: float = 0
     zoom: float = 1
 
+    @property
+    def tile_size(self) -> tuple[float, float]:
+        return self.zoom * self.problem.tile_shape[0], self.zoom * self.problem.tile_shape[1]
+
+    def tiles(self, picture: Trace, matches: Array, movable: Array | None = None) -> Trace:
+        """The picture, marked as showing the tile `matches[p]` at each position `p`."""
+        return tiled(picture, matches.reshape(self.problem.grid), self.tile_size, movable)
+
     def picture(self, image: Array, longest_side: int = LONGEST_SIDE) -> Trace:
         """An image trace, black where a pixel is missing. JPEG keeps several in one figure light."""
-        levels = (np.nan_to_num(thinned(image, longest_side)).clip(0, 1) * 255).round().astype(np.uint8)
+        levels = (255 * np.fmax(thinned(image, longest_side), 0).clip(max=1) + 0.5).astype(np.uint8)
         encoded = io.BytesIO()
-        Image.fromarray(levels).save(encoded, "JPEG", quality=80)
+        Image.fromarray(levels).save(encoded, "JPEG", quality=85, subsampling=0)
         height, width = self.problem.image.shape[:2]
         dx, dy = self.zoom * width / levels.shape[1], self.zoom * height / len(levels)
         return {
@@ -71,10 +84,10 @@ class Frame:
         return {"text": text, "x": middle, "y": self.top, "yanchor": "bottom", "showarrow": False}
 
     def points(self, positions: Array, across: Any = 0.5, down: Any = 0.5) -> dict[str, Array]:
-        """The x and y of a point in each of these tiles, given as shares of the tile's side."""
+        """The x and y of a point in each of these tiles, given as shares of its sides."""
         rows, columns = np.divmod(positions, self.problem.grid[1])
-        side = self.zoom * self.problem.tile
-        x, y = self.left + side * (columns + across), self.top + side * (rows + down)
+        height, width = self.tile_size
+        x, y = self.left + width * (columns + across), self.top + height * (rows + down)
         return {"x": x.astype(np.float32).ravel(), "y": y.astype(np.float32).ravel()}
 
     def outline(self, positions: Array, colour: str) -> Trace:
@@ -103,11 +116,11 @@ class Frame:
             "showlegend": False,
         }
 
-    def marks(self, positions: Array, name: str, marker: dict[str, Any]) -> Trace:
-        """A marker in the corner of each of these tiles, where it hides little."""
+    def marks(self, positions: Array, name: str, marker: dict[str, Any], across: float = 0.25) -> Trace:
+        """A marker in an upper corner of each of these tiles, where it hides little."""
         size = float(np.clip(110 / max(self.problem.grid), 4, 16))
         marker = marker | {"size": size, "line": {"color": "white", "width": size / 12}}
-        points = self.points(positions, 0.25, 0.25)
+        points = self.points(positions, across, 0.25)
         return {
             "type": "scatter",
             "mode": "markers",
@@ -115,25 +128,4 @@ class Frame:
             "marker": marker,
             "name": name,
             "hoverinfo": "name",
-        }
-
-    def arrows(self, starts: Array, ends: Array, name: str, colour: str) -> Trace:
-        """An arrow from each of the first positions to each of the second."""
-        path = self.points(np.stack([starts, ends, ends], axis=1), np.array([0.5, 0.5, np.nan]))
-        heads = {
-            "symbol": "arrow",
-            "angleref": "previous",
-            "size": [0, 13, 0] * len(ends),
-            "color": colour,
-            "opacity": 1,
-        }
-        line = {"color": colour, "width": 2}
-        return {
-            "type": "scatter",
-            "mode": "lines+markers",
-            **path,
-            "marker": heads,
-            "line": line,
-            "name": name,
-            "hoverinfo": "skip",
         }
