@@ -3,7 +3,7 @@
 from corrcore.running.family import Family
 from corrcore.tracking import examples, metrics, report
 from corrcore.tracking.methods import auto, robot_robust, untrained
-from corrcore.tracking.problem import Detections, TrackingResult, TrackingStep, TrackingTruth
+from corrcore.tracking.problem import Detections, TrackingResult, TrackingStep, TrackingTruth, check_truth
 
 FAMILY = Family(
     name="tracking",
@@ -20,4 +20,6 @@ FAMILY = Family(
     outcome=report.outcome,
     downloads=report.downloads,
     tables=report.tables,
+    check_truth=check_truth,
+    inspect=report.inspect,
 )

@@ -1,117 +1,157 @@
-"""MOTChallenge text: rows of frame, id, left, top, width, height, score, and up to three more values."""
+"""Files of detections and of tracks: tables with a header, or MOTChallenge's text without one."""
 
 import io
+import warnings
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from corrcore.arrays import Array, checked_array
+from corrcore.arrays import Array
 from corrcore.errors import InputError
+from corrcore.files.reading import ReadingWarning
 from corrcore.files.tables import read_records
+from corrcore.phrases import counted, listed
+from corrcore.tracking.columns import TRACK_ROLES, Roles, by_role, numbered_tracks, track_array
 from corrcore.tracking.problem import Detections, TrackingTruth, check_frames
 
-PEDESTRIAN = 1
-HEADINGS = {
-    "frame": ("frame", "frame_id", "frame_number"),
-    "id": ("id", "track", "track_id", "object_id"),
-    "left": ("left", "bb_left", "x", "x1", "xmin"),
-    "top": ("top", "bb_top", "y", "y1", "ymin"),
-    "width": ("width", "bb_width", "w"),
-    "height": ("height", "bb_height", "h"),
-    "right": ("right", "x2", "xmax"),
-    "bottom": ("bottom", "y2", "ymax"),
-    "score": ("score", "conf", "confidence"),
-}
-BOX = ["left", "top", "width", "height"]
+PEDESTRIAN, RIDER = 1, 2
+DISTRACTORS = {RIDER: "person on a vehicle", 7: "static person", 8: "distractor", 12: "reflection"}
 
 
-def read_detections(source: Any) -> Detections:
-    """Detections from a path or a binary file. Any ids in it are ignored."""
-    return detections_from(read_records(source))
+def read_detections(source: Any, *, columns: Roles | None = None) -> Detections:
+    """Read a detector's boxes.
+
+    Parameters
+    ----------
+    source : path, bytes or binary file
+        A table whose header names the frame, the box and perhaps a score and a class. With no header:
+        MOTChallenge's frame, id, left, top, width, height, score, or the same without the id.
+    columns : dict, optional
+        The column for each role that the header does not make plain, as for `Detections`.
+
+    Returns
+    -------
+    Detections
+        Any ids in the file are ignored.
+
+    Examples
+    --------
+    >>> read_detections(b"frame,cx,cy,w,h\\n1,50,50,20,40\\n2,52,50,20,40\\n").boxes[0].tolist()
+    [1.0, 40.0, 30.0, 20.0, 40.0, 1.0]
+    """
+    return Detections(read_records(source), columns=columns)
 
 
-def read_true_tracks(source: Any, *, frame_offset: int = 0) -> TrackingTruth:
-    """Ground truth from a path or a binary file. `frame_offset` is added to its frame numbers."""
-    return truth_from(read_records(source), frame_offset)
+def read_true_tracks(source: Any, *, frame_offset: int = 0, columns: Roles | None = None) -> TrackingTruth:
+    """Read the true tracks, to score against.
+
+    Rows flagged 0 are not to be found, and MOTChallenge's distractors are kept apart. Objects of any other
+    class count; a `ReadingWarning` names the classes if there are several.
+
+    Parameters
+    ----------
+    source : path, bytes, binary file or DataFrame
+        A table whose header names the frame, the id, the box and perhaps a flag and a class. With no
+        header: frame, id, left, top, width, height, and perhaps flag, class, visibility.
+    frame_offset : int
+        Added to the frame numbers.
+    columns : dict, optional
+        The column for each role that the header does not make plain, such as ``{"id": "animal"}``.
+
+    Returns
+    -------
+    TrackingTruth
+
+    Examples
+    --------
+    >>> read_true_tracks(b"1,7,0,0,5,9,1\\n1,8,9,0,5,9,0\\n", frame_offset=300).tracks.tolist()
+    [[301.0, 7.0, 0.0, 0.0, 5.0, 9.0]]
+    """
+    records = source if isinstance(source, pd.DataFrame) else read_records(source)
+    truth = truth_from(records, frame_offset, columns)
+    if truth.note:
+        warnings.warn(truth.note, ReadingWarning, stacklevel=2)
+    return truth
 
 
-def motchallenge_bytes(tracks: Array) -> bytes:
-    """Tracks as the text that MOTChallenge's evaluation takes."""
-    text = io.BytesIO()
-    np.savetxt(text, tracks, fmt="%d,%d,%.7g,%.7g,%.7g,%.7g,1,-1,-1,-1")
+def motchallenge_bytes(tracks: Array, *, first_frame: int | None = None) -> bytes:
+    """Write tracks as the text that MOTChallenge's evaluation takes.
+
+    Parameters
+    ----------
+    tracks : array
+        Rows of frame, id, left, top, width, height.
+    first_frame : int, optional
+        The video's first frame; by default the tracks' own. The format counts from 1, so a video that
+        starts before that is shifted.
+
+    Returns
+    -------
+    bytes
+
+    Examples
+    --------
+    >>> motchallenge_bytes(np.array([[0, 7, 10, 20, 30, 40]]))
+    b'1,7,10,20,30,40,1,-1,-1,-1\\n'
+    """
+    rows, text = track_array(tracks, "tracks"), io.BytesIO()
+    first = rows[:, 0].min(initial=1 if first_frame is None else min(first_frame, 1))
+    np.savetxt(text, _later(rows, 1 - first), fmt="%d,%d,%.7g,%.7g,%.7g,%.7g,1,-1,-1,-1")
     return text.getvalue()
 
 
-def detections_from(records: pd.DataFrame) -> Detections:
-    """From named columns, MOTChallenge's layout, or frame, left, top, width, height and perhaps score."""
-    table = _by_heading(records)
-    if table is None:
-        count = records.shape[1]
-        if count < 5:
-            raise InputError(
-                f"The detections have {count} columns. They need frame, id, left, top, width, height, score."
-            )
-        # Six columns are MOTChallenge's first six if the second is its "no id", -1, throughout.
-        has_id = count > 6 or (count == 6 and (records.iloc[:, 1] == -1).all())
-        table = _by_position(records, ["frame", *["id"] * int(has_id), *BOX, "score"])
-    return Detections(_numbers(table, ["frame", *BOX, *["score"] * ("score" in table)], "The detections"))
-
-
-def truth_from(records: pd.DataFrame, frame_offset: int = 0) -> TrackingTruth:
-    """Leaves out rows flagged 0 and, in the nine-column layout of MOT16 on, all but pedestrians."""
-    table = _by_heading(records)
-    if table is None:
-        names = ["frame", "id", *BOX, "score", *["class"] * (records.shape[1] == 9)]
-        table = _by_position(records, names)
-    if "id" not in table or "height" not in table:
-        raise InputError("The ground truth needs the columns frame, id, left, top, width, height.")
-    if not pd.api.types.is_numeric_dtype(table["id"]):
-        table["id"] = pd.factorize(table["id"])[0] + 1
+def truth_from(records: pd.DataFrame, frame_offset: int = 0, columns: Roles | None = None) -> TrackingTruth:
     name = "The ground truth"
-    tracks = checked_array(_numbers(table, ["frame", "id", *BOX], name), name, allow_missing=False)
+    table = by_role(records, TRACK_ROLES, name, columns)
+    tracks = numbered_tracks(table, name)
     check_frames(tracks[:, 0], name)
-    counted = (tracks[:, 4:] > 0).all(axis=1)
-    if "score" in table:
-        counted &= (table["score"] != 0).to_numpy()
-    if "class" in table:
-        counted &= table["class"].isin([PEDESTRIAN, -1]).to_numpy()
-    tracks = tracks[counted] + [frame_offset, 0, 0, 0, 0, 0]
-    if not len(tracks):
-        raise InputError("The ground truth has no box to count: each is flagged 0, empty or no pedestrian.")
-    repeated = pd.DataFrame(tracks[:, :2]).duplicated().to_numpy()
+    tracks = _later(tracks, frame_offset)
+    has_area = (tracks[:, 4:] > 0).all(axis=1)
+    flagged = table["flag"].to_numpy() != 0 if "flag" in table else np.ones(len(table), bool)
+    distracts, note = _distractors(table["class"], flagged) if "class" in table else (flagged & False, "")
+    if empty := np.count_nonzero(flagged & ~has_area):
+        note = f"{note} {counted(empty, 'row')} of the ground truth with no area did not count.".strip()
+    counts = has_area & flagged & ~distracts
+    if not counts.any():
+        raise InputError("The ground truth has no box to count: each is flagged 0 or empty.")
+    repeated = pd.DataFrame(tracks[counts, :2]).duplicated().to_numpy()
     if repeated.any():
-        frame, identity = tracks[repeated.argmax(), :2]
+        identity, frame = (table[role][counts].iloc[repeated.argmax()] for role in ("id", "frame"))
         raise InputError(
-            f"The ground truth has id {identity:.0f} twice in frame {frame - frame_offset:.0f}. "
+            f"The ground truth has id {_label(identity)} twice in frame {frame:.0f}. "
             "Is it a file of detections?"
         )
-    return TrackingTruth(tracks)
+    distractors, ignored = (
+        tracks[rows] if rows.any() else None
+        for rows in (has_area & distracts, has_area & ~flagged & ~distracts)
+    )
+    return TrackingTruth(tracks[counts], distractors, ignored, note)
 
 
-def _by_heading(records: pd.DataFrame) -> pd.DataFrame | None:
-    """The columns under their usual names, if the header names a frame and a whole box."""
-    headings = [str(name).strip(" <>#").lower().replace(" ", "_") for name in records.columns]
-    places = {
-        name: next((headings.index(heading) for heading in usual if heading in headings), None)
-        for name, usual in HEADINGS.items()
-    }
-    table = pd.DataFrame({name: records.iloc[:, at] for name, at in places.items() if at is not None})
-    if {"left", "top", "right", "bottom"} <= set(table):
-        edges = _numbers(table, ["left", "top", "right", "bottom"], "The boxes")
-        table[["width", "height"]] = edges[:, 2:] - edges[:, :2]
-    return table if {"frame", *BOX} <= set(table) else None
+def _distractors(classes: pd.Series, flagged: Array) -> tuple[Array, str]:
+    """Which rows are MOTChallenge's distractors, and what the user should know about the classes.
+
+    Other data sets number their own classes from 0 or 1 too. MOTChallenge's meanings hold only where
+    pedestrians count and nothing else does that it would call a vehicle or an obstacle.
+    """
+    codes = pd.to_numeric(classes, errors="coerce")
+    counting = set(codes[flagged]) - {-1}
+    extra = counting - {PEDESTRIAN}
+    if counting != extra and extra <= set(DISTRACTORS) and extra != {RIDER}:
+        names = listed(f"{code:.0f} ({DISTRACTORS[code]})" for code in sorted(extra))
+        note = f"As in MOTChallenge, true boxes of class {names} are distractors, and do not count."
+        return codes.isin(list(DISTRACTORS)).to_numpy(), note if extra else ""
+    present = classes[flagged].dropna().unique()
+    note = (
+        f"True boxes of the classes {listed(map(_label, present))} all count. Flag a row 0 to leave it out."
+    )
+    return np.zeros(len(classes), bool), note if len(present) > 1 else ""
 
 
-def _by_position(records: pd.DataFrame, names: list[str]) -> pd.DataFrame:
-    return records.iloc[:, : len(names)].set_axis(names[: records.shape[1]], axis=1)
+def _later(tracks: Array, frames: float) -> Array:
+    return np.column_stack([tracks[:, 0] + frames, tracks[:, 1:]])
 
 
-def _numbers(table: pd.DataFrame, columns: list[str], name: str) -> Array:
-    numbers = table[columns].apply(pd.to_numeric, errors="coerce")
-    for row, column in np.argwhere((numbers.isna() & table[columns].notna()).to_numpy())[:1]:
-        raise InputError(
-            f"{name}: the {columns[column]} at row {row} (counting from 0) is "
-            f"{table[columns[column]].iloc[row]!r}, not a number."
-        )
-    return numbers.to_numpy(float, na_value=np.nan)
+def _label(value: Any) -> str:
+    return f"{value:.0f}" if isinstance(value, float) and value.is_integer() else str(value)

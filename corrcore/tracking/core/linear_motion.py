@@ -41,16 +41,18 @@ class LinearMotion:
         return (terms * by_box).sum(axis=1).reshape(4, 2).sum(axis=1)
 
     def gains(self, ends: Array, gaps: Array, boxes: Array) -> tuple[Array, Array]:
+        """How well each box suits each track, above 0 if they may be matched; and the predicted boxes."""
         predicted = self.predict(ends, gaps, self.weights)
         cost = pairing_cost(predicted, self.problem.centred[boxes], self.problem.diagonal)
         return LARGEST_COST - cost, predicted
 
-    def extend(self, ends: Array, gaps: Array, boxes: Array) -> None:
+    def extend(self, ends: Array, boxes: Array) -> None:
+        """Record that `boxes` continue the tracks whose last detections are `ends`."""
         self.recent[boxes, 1:] = self.recent[ends, :-1]
         recent = self.recent[boxes]
         present = recent >= 0
         shares = present / present.sum(axis=1, keepdims=True)
-        times = self.problem.times[recent] - self.problem.times[boxes, None]
+        times = self.problem.clock[recent] - self.problem.clock[boxes, None]
         offsets = self.problem.centred[recent] - self.problem.centred[boxes, None]
         middle = (shares * times).sum(axis=1, keepdims=True)
         times = (times - middle) * present

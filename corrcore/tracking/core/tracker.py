@@ -1,15 +1,16 @@
-"""The tracker that every method shares: match frame by frame, with births, deaths and gaps."""
+"""The tracker of `untrained` and `robot-robust`: match frame by frame, with births, deaths and gaps."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from corrcore.arrays import Array
 from corrcore.running.options import RunOptions, option
-from corrcore.tracking.problem import FAINT, Detections
+from corrcore.tracking.core.linear_motion import LinearMotion
+from corrcore.tracking.core.pairing import best_pairs
+from corrcore.tracking.core.scores import FAINT
+from corrcore.tracking.problem import Detections
 
 FRAMES_PER_STEP = 400
 PATIENCE_PER_BOX = 2  # frames unseen; a young track may be clutter, so it dies sooner
@@ -17,22 +18,13 @@ FAINT_GAP = 2  # a faint box continues only a track that was seen this recently
 MOST_BOXES, MOST_BOXES_PER_FRAME = 2_000_000, 2_000
 
 
+def gap_option(default: int) -> int:
+    return option(default, "the most frames an object may go unseen", low=0, high=300, advanced=True)
+
+
 @dataclass
 class TrackerOptions(RunOptions):
-    longest_gap: int = option(40, "the most frames an object may go unseen", low=0, high=300, advanced=True)
-
-
-class Motion(Protocol):
-    """A model of how boxes move. It keeps a state for each detection: that of its track at that moment."""
-
-    def gains(self, ends: Array, gaps: Array, boxes: Array) -> tuple[Array, Array]:
-        """How well each box suits each track, `gaps` frames after its last detection `ends`.
-
-        Only pairs above 0 may be matched. The second array is each track's predicted box.
-        """
-
-    def extend(self, ends: Array, gaps: Array, boxes: Array) -> None:
-        """Record that `boxes` continue those tracks. Any other detection is the start of one."""
+    longest_gap: int = gap_option(40)
 
 
 @dataclass(eq=False)
@@ -53,7 +45,7 @@ class Chains:
         return float(np.mean(1 - shared / (areas - shared))) if len(seen) else 1.0
 
 
-def follow(problem: Detections, motion: Motion, longest_gap: int) -> Iterator[Chains]:
+def follow(problem: Detections, motion: LinearMotion, longest_gap: int) -> Iterator[Chains]:
     """Go through the video, pausing every few hundred frames and at the end with the chains so far."""
     chains = Chains(np.full(len(problem.frames), -1), np.zeros_like(problem.centred))
     ends = np.empty(0, int)  # the last detection of each living track
@@ -63,10 +55,10 @@ def follow(problem: Detections, motion: Motion, longest_gap: int) -> Iterator[Ch
         ends = ends[unseen <= np.minimum(longest_gap, PATIENCE_PER_BOX * lengths[ends])]
         boxes = problem.rows_at(place)
         boxes = boxes[problem.strengths[boxes] >= FAINT]
-        confident, gaps = problem.confident[boxes], time - problem.times[ends]
+        confident, gaps = problem.confident[boxes], problem.clock[problem.starts[place]] - problem.clock[ends]
         gains, predicted = motion.gains(ends, gaps, boxes)
-        tracks, found = _match(gains, confident, gaps <= FAINT_GAP)
-        motion.extend(ends[tracks], gaps[tracks], boxes[found])
+        tracks, found = _match(gains, confident, time - problem.times[ends] <= FAINT_GAP)
+        motion.extend(ends[tracks], boxes[found])
         chains.previous[boxes[found]], chains.predicted[boxes[found]] = ends[tracks], predicted[tracks]
         lengths[boxes[found]] += lengths[ends[tracks]]
         ends[tracks] = boxes[found]
@@ -85,13 +77,6 @@ def _match(gains: Array, confident: Array, recent: Array) -> tuple[Array, Array]
         return tracks, boxes
     more_tracks, more_boxes = best_pairs(gains * (recent[:, None] & ~confident))
     return np.concatenate([tracks, more_tracks]), np.concatenate([boxes, more_boxes])
-
-
-def best_pairs(gains: Array) -> tuple[Array, Array]:
-    """The one-to-one pairs with the largest total gain. A pair with no gain stays apart."""
-    rows, columns = linear_sum_assignment(np.maximum(gains, 0), maximize=True)
-    kept = gains[rows, columns] > 0
-    return rows[kept], columns[kept]
 
 
 def size_refusal(problem: Detections) -> str | None:

@@ -1,5 +1,7 @@
 """From links between detections to a table of tracks."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from corrcore.arrays import Array
@@ -36,21 +38,44 @@ def believed(problem: Detections, previous: Array, least: float = LEAST_EVIDENCE
     return np.bincount(firsts, odds)[firsts] >= least
 
 
-def track_table(problem: Detections, previous: Array, boxes: Array | None = None) -> Array:
-    """Rows of frame, id, left, top, width, height, with each gap filled along a straight line.
+def only(previous: Array, kept: Array) -> Array:
+    """The links with every other detection taken out of its track."""
+    previous = previous.copy()
+    while (skips := (previous >= 0) & ~kept[previous]).any():
+        previous[skips] = previous[previous[skips]]
+    return np.where(kept, previous, -1)
 
-    `boxes` stand in for the detections, if they have been smoothed.
-    """
-    boxes = problem.centred if boxes is None else boxes
-    kept = np.flatnonzero(believed(problem, previous))
-    ids = np.unique(first_detections(previous)[kept], return_inverse=True)[1] + 1
-    origins = np.where(previous[kept] < 0, kept, previous[kept])
+
+class TrackRows(NamedTuple):
+    """A row for each track and frame, seen or not, in order of frame and id."""
+
+    frames: Array
+    ids: Array
+    before: Array  # the track's last detection up to this frame,
+    after: Array  # and its first from this frame on
+
+    def table(self, boxes: Array) -> Array:
+        return np.column_stack([self.frames, self.ids, cornered(boxes)])
+
+
+def track_rows(problem: Detections, previous: Array, kept: Array) -> TrackRows:
+    """The rows of the tracks whose detections are `kept`."""
+    found = np.flatnonzero(kept)
+    ids = np.unique(first_detections(previous)[found], return_inverse=True)[1] + 1
+    origins = np.where(previous[found] < 0, found, previous[found])
     # Each detection brings its own frame and the unseen ones just before it.
-    counts = np.maximum(problem.times[kept] - problem.times[origins], 1)
-    owner = np.repeat(np.arange(len(kept)), counts)
+    counts = np.maximum(problem.times[found] - problem.times[origins], 1)
+    owner = np.repeat(np.arange(len(found)), counts)
     back = np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
-    filled = boxes[kept[owner]] + (back / counts[owner])[:, None] * (boxes[origins] - boxes[kept])[owner]
-    table = np.column_stack(
-        [problem.frames[kept[owner]] - back * problem.stride, ids[owner], cornered(filled)]
-    )
-    return table[np.lexsort((table[:, 1], table[:, 0]))]
+    frames = problem.frames_at(problem.times[found[owner]] - back)
+    order = np.lexsort((ids[owner], frames))
+    owner, back = owner[order], back[order]
+    return TrackRows(frames[order], ids[owner], np.where(back, origins[owner], found[owner]), found[owner])
+
+
+def track_table(problem: Detections, previous: Array, kept: Array | None = None) -> Array:
+    """Rows of frame, id, left, top, width, height, with each gap filled along a straight line."""
+    rows = track_rows(problem, previous, believed(problem, previous) if kept is None else kept)
+    start, end = problem.frames[rows.before], problem.frames[rows.after]
+    share = ((rows.frames - start) / np.maximum(end - start, 1))[:, None]
+    return rows.table((1 - share) * problem.centred[rows.before] + share * problem.centred[rows.after])

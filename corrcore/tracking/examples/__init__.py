@@ -6,7 +6,7 @@ import numpy as np
 
 from corrcore.running.family import Case, Example, Preset
 from corrcore.running.options import Options, option, random_seed
-from corrcore.tracking.examples.crowd import detect, walk
+from corrcore.tracking.examples.crowd import camera, detect, walk
 from corrcore.tracking.problem import Detections, TrackingTruth
 
 
@@ -20,11 +20,14 @@ class CrowdSettings(Options):
     clutter: float = option(0.1, "false boxes per person", low=0, high=2, advanced=True)
     turning: float = option(0.04, "in radians per frame", low=0, high=1, advanced=True)
     data_seed: int = random_seed()
+    shake: float = option(0.0, "how far the camera jolts and pans, in body heights", low=0, high=1)
 
 
 def crowd(settings: CrowdSettings) -> Case:
     rng = np.random.default_rng(settings.data_seed)
     tracks = walk(settings.people, settings.frames, settings.speed, settings.turning, rng)
+    if settings.shake:
+        tracks[:, 2:4] += camera(settings.frames, settings.shake, rng).repeat(settings.people, axis=0)
     boxes = detect(tracks, settings.people, settings.noise, settings.missing, settings.clutter, rng)
     return Case(Detections(boxes), TrackingTruth(tracks))
 
@@ -61,6 +64,14 @@ PRESETS = (
         "crowd",
         "auto",
         {"people": 25},
+    ),
+    Preset(
+        "shaky",
+        "A shaky camera",
+        "Whatever all the boxes do together is the camera's doing. Without it, people walk straight.",
+        "crowd",
+        "auto",
+        {"shake": 0.15},
     ),
     Preset(
         "erratic",

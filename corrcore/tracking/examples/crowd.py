@@ -40,6 +40,13 @@ def walk(people: int, frames: int, speed: float, turning: float, rng: Generator)
     return np.vstack(rows)
 
 
+def camera(frames: int, shake: float, rng: Generator) -> Array:
+    """The shift of the picture in each frame: sudden jolts, and a pan that swings to and fro."""
+    jolts = rng.standard_t(4, (frames, 2)) * [0.7, 0.5]
+    pan = np.sin(np.arange(frames)[:, None] / [12, 7] + rng.uniform(0, 2 * np.pi, 2)) * [8, 1]
+    return shake * HEIGHT_PER_ROW * ((FARTHEST + NEAREST) / 2 - HORIZON) * (jolts + pan)
+
+
 def detect(tracks: Array, people: int, noise: float, missing: float, clutter: float, rng: Generator) -> Array:
     """Rows of frame, left, top, width, height, score, in no order within a frame.
 

@@ -7,12 +7,13 @@ from plotly.graph_objects import Figure
 
 from corrcore.arrays import Array
 from corrcore.drawing.curves import curves, objective
+from corrcore.drawing.marks import marked
 from corrcore.drawing.panels import Panel, with_truth, without_truth
 from corrcore.drawing.style import GREY, PALETTE, WRONG_MARKER, Trace, axis, evenly, figure, placeholder
 from corrcore.running.options import Option
 from corrcore.running.results import Result, Snapshot
 from corrcore.tracking.figures.scene import Views, film, still
-from corrcore.tracking.metrics import compare, labelled_part
+from corrcore.tracking.metrics import evaluate
 from corrcore.tracking.problem import Detections, TrackingStep, TrackingTruth
 
 Run: TypeAlias = Snapshot[Detections, TrackingStep]
@@ -49,8 +50,8 @@ def _scene(run: Run, views: Views, start: int) -> Figure:
 
 
 def accuracy(run: Run, truth: TrackingTruth | None = None) -> Figure:
-    """IDF1 counts boxes with the right identity. MOTA counts misses, false boxes and switches."""
-    return curves(run, {"idf1": "IDF1", "mota": "MOTA"}, "Score")
+    """IDF1 counts boxes with the right identity, MOTA misses, false boxes and switches, and HOTA both."""
+    return curves(run, {"idf1": "IDF1", "hota": "HOTA", "mota": "MOTA"}, "Score")
 
 
 def learnt(run: Run, truth: TrackingTruth | None = None) -> Figure:
@@ -88,21 +89,25 @@ def _paths(problem: Detections, tracks: Array | None, truth: TrackingTruth | Non
         return figure([dots | {"mode": "markers", "marker": {"color": GREY, "size": 3}}], **axes)
     tracks = tracks[(tracks[:, 0] >= first) & (tracks[:, 0] <= last)]
     every = 1 + len(tracks) // PATH_POINTS
-    shown = tracks[(tracks[:, 0] - first) // problem.stride % every == 0]
+    shown = tracks[np.isin(tracks[:, 0], np.unique(tracks[:, 0])[::every])]
     shown = shown[np.argsort(shown[:, 1], kind="stable")]
     traces = []
     for shade, colour in enumerate(PALETTE):
         own = shown[shown[:, 1] % len(PALETTE) == shade]
         own = np.insert(own, np.flatnonzero(np.diff(own[:, 1])) + 1, np.nan, axis=0)
         line = {"mode": "lines", "line": {"color": colour}, "showlegend": False}
-        traces.append(_points(own[:, 0], own[:, 2] + own[:, 4] / 2) | line)
+        traces.append(_centres(own, line))
     if truth is not None:
-        tracks = labelled_part(tracks, truth)
-        switched = tracks[compare(tracks, truth.tracks).switched]
+        switched = tracks[evaluate(tracks, truth).switched]
         name = f"Identity switches: {len(switched):,}"
         marks = {"mode": "markers", "marker": WRONG_MARKER | {"size": 11}, "name": name, "showlegend": True}
-        traces.append(_points(switched[:, 0], switched[:, 2] + switched[:, 4] / 2) | marks)
+        traces.append(_centres(switched, marks))
     return figure(traces, **axes)
+
+
+def _centres(tracks: Array, style: Trace) -> Trace:
+    trace = _points(tracks[:, 0], tracks[:, 2] + tracks[:, 4] / 2) | style
+    return marked(trace, "track", np.nan_to_num(tracks[:, 1]) - 1)
 
 
 def _points(x: Array, y: Array) -> Trace:

@@ -6,12 +6,13 @@ import numpy as np
 from plotly.graph_objects import Figure
 
 from corrcore.arrays import Array
+from corrcore.drawing.marks import marked
 from corrcore.drawing.style import GREY, PALETTE, Trace, axis, figure
 from corrcore.tracking.problem import Detections
 
 TRAIL = np.array([0, 4, 9, 16])  # how many frames back each point of a trail lies
 MOST_BOXES = 200  # in one picture
-FILM_BYTES, BYTES_PER_BOX, BYTES_PER_VIEW = 380_000, 85, 750
+FILM_BYTES, BYTES_PER_BOX, BYTES_PER_VIEW = 380_000, 90, 1300
 SPACING = 0.02  # between two views
 MOST_SKIP = 3  # a long video skips frames, but not so many that the eye loses people
 
@@ -54,19 +55,22 @@ def _traces(problem: Detections, views: Views, place: int) -> list[Trace]:
             x, y = _outlines(problem.boxes[rows[problem.confident[rows]][:MOST_BOXES], 1:5])
             traces.append(common | {"mode": "lines", "x": short(x), "y": short(y), "line": {"color": GREY}})
             continue
-        now, trails = _with_trails(table, problem.frame_numbers[place] - problem.stride * TRAIL)
+        now, trails = _with_trails(table, problem.frames_at(problem.times[problem.starts[place]] - TRAIL))
         x, y = (np.hstack(parts) for parts in zip(_outlines(now[:, 2:]), trails, strict=True))
         ids = now[:, 1].astype(int)
         for shade, colour in enumerate(PALETTE):
             own = ids % len(PALETTE) == shade
             points = {"x": short(x[own]), "y": short(y[own])}
-            traces.append(common | points | {"mode": "lines", "line": {"color": colour}})
+            lines = common | points | {"mode": "lines", "line": {"color": colour}}
+            traces.append(marked(lines, "track", ids[own] - 1))
         labels = {
             "x": short(now[:, 2] + now[:, 4] / 2),
             "y": short(now[:, 3]),
             "text": ids.astype(str).tolist(),
         }
-        traces.append(common | labels | {"mode": "text", "textposition": "top center"})
+        traces.append(
+            marked(common | labels | {"mode": "text", "textposition": "top center"}, "track", ids - 1)
+        )
     return traces
 
 

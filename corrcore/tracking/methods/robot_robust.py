@@ -1,4 +1,8 @@
-"""ROBOT-robust (Xie et al. 2021, section 4.4): train the motion model with no identities to learn from."""
+"""ROBOT-robust: train a motion model with no identities to learn from.
+
+Xie, Mao, Zuo, Xu, Ye, Zhao and Zha, "A hypergradient approach to robust regression without
+correspondence", ICLR 2021, section 4.4.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -46,7 +50,7 @@ class FramePair:
 
     earlier: Array
     later: Array
-    gap: int
+    gap: float
     transport: RelaxedTransport | None = None
 
 
@@ -116,8 +120,8 @@ def training_pairs(problem: Detections, lookahead: int, rng: Generator) -> list[
     for place in rng.permutation(last):
         ahead = min(place + rng.integers(1, lookahead + 1), last)
         earlier, later = (rows[problem.confident[rows]] for rows in map(problem.rows_at, (place, ahead)))
-        gap = int(problem.frame_numbers[ahead] - problem.frame_numbers[place]) // problem.stride
-        if len(earlier) and len(later) and gap <= lookahead:
+        gap = (problem.frame_numbers[ahead] - problem.frame_numbers[place]) / problem.stride
+        if len(earlier) and len(later) and round(gap) <= lookahead:
             pairs.append(FramePair(earlier, later, gap))
             boxes += len(earlier)
         if len(pairs) == MOST_PAIRS or boxes >= TRAINING_BOXES:
@@ -143,4 +147,5 @@ METHOD = Method(
     r"w \gets w - \eta\,\mathrm{sign}\,\nabla_w \langle C(w), S(w)\rangle,"
     r"\ \ \eta \le <<learning_rate>>",
     refusal=refusal,
+    departure="The paper trains a network on the video. With only boxes, this trains four weights.",
 )

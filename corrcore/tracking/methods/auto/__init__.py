@@ -1,76 +1,127 @@
-"""The best tracker here: learn the noise from the video, track cautiously, then join and smooth."""
+"""The best tracker here: learn the camera's motion and the noise from the video, and use hindsight."""
 
+from collections.abc import Generator as Steps
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.random import Generator
 
 from corrcore.arrays import Array
 from corrcore.running.family import Method
-from corrcore.tracking.core.tracker import TrackerOptions, follow, size_refusal
-from corrcore.tracking.core.tracks import following, track_table
-from corrcore.tracking.methods.auto.joining import joined
-from corrcore.tracking.methods.auto.kalman import Kalman, filtered, smoothed
-from corrcore.tracking.methods.auto.noise import FIRST_GUESS, Noise, measure_noise
+from corrcore.tracking.core.tracker import TrackerOptions, gap_option, size_refusal
+from corrcore.tracking.core.tracks import believed, only, track_rows, track_table
+from corrcore.tracking.methods.auto.camera import camera_path, voted_links
+from corrcore.tracking.methods.auto.confidence import assessed
+from corrcore.tracking.methods.auto.noise import Noise, coordinates, first_guess, measure_noise
+from corrcore.tracking.methods.auto.smoothing import smoothed
+from corrcore.tracking.methods.auto.sweep import Sweep
 from corrcore.tracking.methods.untrained import first_pass
 from corrcore.tracking.problem import Detections, TrackingStep
 
-PASSES = 3
 CAUTIOUS_GAP = 8  # longer gaps are left until the motion after them is known too
+LEAST_EVIDENCE = 12.0  # four sure boxes: bridging long gaps also strings clutter together
 
 
-def steps(problem: Detections, options: TrackerOptions, rng: Generator) -> Iterator[TrackingStep]:
+@dataclass
+class AutoTrackerOptions(TrackerOptions):
+    longest_gap: int = gap_option(60)
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """What has been learnt about a video."""
+
+    camera: Array  # the shift of the picture, by frame
+    points: Array  # the detections' coordinates without that shift
+    noise: Noise
+
+    @classmethod
+    def learnt(cls, problem: Detections, previous: Array, guess_noise: bool = False) -> "Scene":
+        camera, points = camera_path(problem, previous), coordinates(problem.centred)
+        points[:, :2] -= camera[problem.places]
+        return cls(
+            camera, points, first_guess(problem) if guess_noise else measure_noise(problem, points, previous)
+        )
+
+
+def steps(problem: Detections, options: AutoTrackerOptions, rng: Generator) -> Iterator[TrackingStep]:
+    """Track online twice, sweep back and forth with hindsight, add the faint boxes, and smooth."""
     step, _ = yield from first_pass(problem, options.longest_gap)
     yield step
-    noise = FIRST_GUESS
-    for number in range(1, PASSES + 1):
-        step = replace(step, stage=f"Learning the noise: pass {number} of {PASSES}")
-        for chains in follow(problem, Kalman(problem, noise), min(options.longest_gap, CAUTIOUS_GAP)):
-            if chains.frames_done < len(problem.frame_numbers):
-                yield step
-        previous, miss = chains.previous, chains.miss(problem)
-        noise = measure_noise(problem, previous)
-        step = replace(
-            step,
-            objective=miss,
-            values={"miss": miss, "jitter": _share(noise.jitter), "speed": _share(noise.speed)},
-            explanation=_explanation(noise),
-            tracks=track_table(problem, previous),
-        )
-        yield step
-    for gap in (options.longest_gap // 2, options.longest_gap):
-        previous = joined(problem, noise, previous, gap)
-        yield replace(step, stage=f"Joining across {gap} frames", tracks=track_table(problem, previous))
-    boxes = smoothed(filtered(problem, noise, previous), filtered(problem, noise, following(previous)))
-    yield replace(step, stage="Smoothing", tracks=track_table(problem, previous, boxes), converged=True)
+    scene, longest = Scene.learnt(problem, voted_links(problem), guess_noise=True), options.longest_gap
+    no_links = np.full(len(problem.frames), -1)
+    for stage in ("Following objects frame by frame", "Following them with the measured noise"):
+        sweep = Sweep(problem, scene.points, scene.noise, no_links, min(longest, CAUTIOUS_GAP))
+        step, scene = yield from _run(sweep, replace(step, stage=stage))
+    for backwards, gap in ((False, longest // 3), (True, longest), (False, longest)):
+        stage = f"Mending the tracks {'backwards' if backwards else 'forwards'}, over gaps of up to {gap}"
+        sweep = Sweep(problem, scene.points, scene.noise, sweep.previous, gap, backwards=backwards)
+        step, scene = yield from _run(sweep, replace(step, stage=stage))
+
+    judged, previous, step = sweep, sweep.previous, replace(step, stage="Adding faint boxes")
+    if not problem.confident.all():
+        previous = only(previous, believed(problem, previous, LEAST_EVIDENCE))
+        for backwards in (True, False):
+            sweep = Sweep(
+                problem, scene.points, scene.noise, previous, longest, backwards=backwards, final=True
+            )
+            yield from (step for _ in sweep)
+            previous = sweep.previous
+    yield _finished(problem, scene, previous, judged, step)
 
 
-def _share(variances: Array) -> float:
-    """The deviation of a centre, as a share of the box's size."""
-    return float(np.sqrt(variances[:2].sum()))
+def _run(sweep: Sweep, step: TrackingStep) -> Steps[TrackingStep, None, tuple[TrackingStep, Scene]]:
+    yield from (step for _ in sweep)
+    problem, miss = sweep.problem, sweep.miss()
+    scene = Scene.learnt(problem, sweep.previous)
+    jitter, speed = (
+        float(np.sqrt(part[:2].sum())) for part in (scene.noise.jitter + scene.noise.drift, scene.noise.speed)
+    )
+    step = replace(
+        step,
+        objective=miss,
+        values={"miss": miss, "jitter": jitter, "speed": speed},
+        explanation=_explanation(scene, jitter, speed),
+        tracks=track_table(problem, sweep.previous),
+    )
+    yield step
+    return step, scene
 
 
-def _explanation(noise: Noise) -> str:
-    if noise is FIRST_GUESS:
-        found = "The tracks are too few or too short to measure their noise, so general values were used."
+def _finished(
+    problem: Detections, scene: Scene, previous: Array, judged: Sweep, step: TrackingStep
+) -> TrackingStep:
+    rows = track_rows(problem, previous, believed(problem, previous, LEAST_EVIDENCE))
+    boxes = smoothed(problem, scene.points, scene.noise, previous, rows)
+    for axis in (0, 1):
+        boxes[:, axis] += np.interp(rows.frames, problem.frame_numbers, scene.camera[:, axis])
+    return assessed(
+        replace(step, stage="Smoothing", tracks=rows.table(boxes), converged=True), rows, previous, judged
+    )
+
+
+def _explanation(scene: Scene, jitter: float, speed: float) -> str:
+    camera = "The boxes shake or drift together, so the camera's motion was taken out. " * bool(
+        scene.camera.any()
+    )
+    if scene.noise.measured:
+        found = f"The boxes jitter by {jitter:.1%} of their size and move by {speed:.1%} of it per frame."
     else:
-        found = (
-            f"These boxes jitter by {_share(noise.jitter):.1%} of their size and move by "
-            f"{_share(noise.speed):.1%} of it per frame."
-        )
+        found = "The tracks are too few or too short to measure their noise, so general values were used."
     return (
-        f"{found} A Kalman filter made short, safe tracks; since the whole video is at hand, they were "
-        "then joined across gaps by the motion on both sides, and smoothed."
+        f"{camera}{found} A Kalman filter made short, safe tracks. Since the whole video is at hand, each "
+        "link was then judged again by the motion before and after it, and the tracks were smoothed."
     )
 
 
 METHOD = Method(
     name="auto",
-    summary="Learns a Kalman filter's noise from the video, then joins tracks across gaps from both sides.",
-    options=TrackerOptions,
+    summary="Learns the camera's motion and the noise from the video, and judges each link from both sides.",
+    options=AutoTrackerOptions,
     steps=steps,
-    rule=r"\hat b \gets b + v\,\Delta t \qquad \text{match by } \log t_4\big((y - \hat b)/\sigma\big) \qquad"
-    r"\sigma \gets \text{the tracks' own noise} \qquad \text{join gaps} \le <<longest_gap>>",
+    rule=r"b \gets b - \text{camera} \qquad \sigma \gets \text{the tracks' own noise} \qquad "
+    r"\text{link by } \log \frac{p(\text{after} \mid \text{before})}{p(\text{after})} \qquad "
+    r"\text{gaps} \le <<longest_gap>>",
     refusal=size_refusal,
 )
