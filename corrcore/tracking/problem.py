@@ -197,6 +197,6 @@ class TrackingResult(Result[Detections, TrackingStep]):
     def confidence(self) -> Array | None:
         """For each row of `tracks`, the chance that it shows the object that its track last saw.
 
-        It is NaN for a track's first row and for rows that fill a gap. Only `auto` gives it, once it has converged.
+        It is NaN for a track's first row and in gaps. Only `auto` gives it, once it has converged.
         """
         return self.step.confidence
