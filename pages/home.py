@@ -17,8 +17,8 @@ st.markdown(
 with st.container(key="overview"):
     board("home-board", [Tile("overview", "", overview(), columns=12, rows=1)], revision=0)
 
-entries = [*PROBLEMS.values(), *TOOLS]
-for first in range(0, len(entries), 3):
-    for column, entry in zip(st.columns(3, border=True), entries[first : first + 3], strict=True):
+problems = list(PROBLEMS.values())
+for entries in (problems[:3], problems[3:], TOOLS):
+    for column, entry in zip(st.columns(len(entries), border=True), entries, strict=True):
         column.page_link(entry.page(), label=f"**{entry.title}**", icon=f":material/{entry.icon}:")
         column.caption(entry.sentence)

@@ -58,7 +58,10 @@ PROBLEMS = {
 TUNE = Entry("tune", "Tune", "tune", "Sweep one or two settings and see where a method works.")
 COMPARE = Entry("compare", "Compare", "sports_score", "Race methods or settings on the same data.")
 LEARN = Entry("learn", "Learn", "school", "Short lessons on why the methods work, computed as you watch.")
-TOOLS = (TUNE, COMPARE, LEARN)
+PAPERS = Entry(
+    "papers", "Papers", "article", "Run the five papers' experiments, beside their published numbers."
+)
+TOOLS = (TUNE, COMPARE, LEARN, PAPERS)
 
 
 def heading(entry: Entry) -> None:
