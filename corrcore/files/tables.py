@@ -30,29 +30,93 @@ from corrcore.files.text.word_vectors import word_vectors
 
 
 def read_table(source: Source, **overrides: Any) -> pd.DataFrame:
-    """Numbers as floats, with a label or id column as the index. Other ids, dates and text are dropped.
+    """Read a table of numbers. A label or id column is the index; other ids, dates and text are dropped.
 
-    `attrs["not_data"]` maps each dropped column to the reason, and `attrs["notices"]` says what was done.
+    Parameters
+    ----------
+    source : path, bytes or binary file
+        CSV or other text, XLSX, XLS, ODS, Parquet, NPY, NPZ, MAT, HDF5, h5ad or Matrix Market.
+    **overrides
+        Choices that replace detection: `sheet`, `encoding`, `separator`, `decimal`, `skip_rows`, `header`,
+        `labels` (a column, or False), `keep`, `text` and `drop` (columns), and `missing` (values).
+
+    Returns
+    -------
+    DataFrame
+        Of floats. `attrs["not_data"]` maps each dropped column to the reason, and `attrs["notices"]` says
+        what was done. A guess or an omission also gives a `ReadingWarning`.
+
+    Examples
+    --------
+    >>> read_table(b"name;height\\nAnn;1,68\\nBob;-999\\n", missing=-999).to_dict()
+    {'height': {'Ann': 1.68, 'Bob': nan}}
     """
     return table_reading(source, **overrides).content_with_warnings()
 
 
 def read_mixed(source: Source, **overrides: Any) -> pd.DataFrame:
-    """Every column: numbers as floats, and text, dates and ids as typed. A label column is the index."""
+    """Read a table with its text: numbers as floats, and words, dates, ids and codes as they were typed.
+
+    Parameters
+    ----------
+    source, **overrides
+        As for `read_table`.
+
+    Returns
+    -------
+    DataFrame
+        Its index is the one that the file stores, or else a column that is named like an id or a name and
+        never repeats. `attrs["name"]` is the file's name, if it has one.
+
+    Examples
+    --------
+    >>> read_mixed(b"id,town,postcode,age\\nr7,Darwin,0800,31\\n").to_dict("index")
+    {'r7': {'town': 'Darwin', 'postcode': '0800', 'age': 31.0}}
+    """
     return mixed_reading(source, **overrides).content_with_warnings()
 
 
 def read_records(source: Source, **overrides: Any) -> pd.DataFrame:
-    """Every column, in the file's order. Only the row numbers that pandas or R add become the index.
+    """Read rows such as (person, item, score), with every column in the file's order.
 
-    Whole numbers without gaps are int64, other numbers float64, and the rest text. Without a header the
-    columns are 0, 1, 2... `attrs["not_data"]` maps each id, date or text column to the reason.
+    Parameters
+    ----------
+    source, **overrides
+        As for `read_table`.
+
+    Returns
+    -------
+    DataFrame
+        Whole numbers without gaps are int64 and other numbers float64. The rest is text as it was typed,
+        labels such as 007 included. Without a header the columns are 0, 1, 2... Only the row numbers that
+        pandas or R add become the index. `attrs["not_data"]` marks the columns of ids, dates and text.
+
+    Examples
+    --------
+    >>> read_records(b"user,item,score\\n7,0195153448,4.5\\n").to_dict("list")
+    {'user': [7], 'item': ['0195153448'], 'score': [4.5]}
     """
     return records_reading(source, **overrides).content_with_warnings()
 
 
 def read_sparse(source: Source, **overrides: Any) -> sparse.csr_array:
-    """A float matrix from any table format. One that is stored sparse is never made dense."""
+    """Read a matrix from any table format. One that is stored sparse is never made dense.
+
+    Parameters
+    ----------
+    source, **overrides
+        As for `read_table`.
+
+    Returns
+    -------
+    scipy.sparse.csr_array
+        Of floats, without labels.
+
+    Examples
+    --------
+    >>> read_sparse(b"2.5,0,0\\n0,0,1\\n").nnz
+    2
+    """
     return sparse_reading(source, **overrides).content_with_warnings()
 
 
