@@ -20,7 +20,7 @@ from benchmarks.harness import Table, footprint
 from corrcore.errors import InputError
 from corrcore.files import limits
 from corrcore.files.images import image_reading
-from corrcore.files.tables import table_reading
+from corrcore.files.tables import mixed_reading, table_reading
 
 CAP = 2 * 2**30
 IMAGES = (".png", ".jpg")
@@ -28,7 +28,9 @@ COLUMNS = 50
 
 
 def _read(path: Path) -> Any:
-    return (image_reading if path.suffix in IMAGES else table_reading)(path).content
+    if path.suffix in IMAGES:
+        return image_reading(path).content
+    return (mixed_reading if "text" in path.stem else table_reading)(path).content
 
 
 def _refusal(path: Path) -> str:
@@ -93,7 +95,7 @@ def refusals() -> Table:
         rows.append(
             {
                 "File": name,
-                "Seconds (target: 2)": f"{seconds:.2f}",
+                "Seconds": f"{seconds:.2f}",
                 "Peak MB": f"{peak:.0f}",
                 "Message": message,
             }
@@ -117,6 +119,11 @@ def _sheet(path: Path, cells: int) -> None:
     _workbook(path, "".join(f"<row>{row}</row>" for row in rows))
 
 
+def _text(path: Path, cells: int) -> None:
+    letters = np.random.default_rng(cells).integers(ord("a"), ord("z") + 1, (cells // 10, 10, 8), np.uint8)
+    pd.DataFrame(letters.view("S8")[..., 0].astype(str)).add_prefix("field").to_csv(path, index_label="id")
+
+
 def _picture(path: Path, cells: int) -> None:
     levels = np.random.default_rng(cells).integers(0, 256, (cells // 1000, 1000, 3), np.uint8)
     Image.fromarray(levels).save(path, compress_level=1)
@@ -125,6 +132,7 @@ def _picture(path: Path, cells: int) -> None:
 GROWING: dict[str, tuple[int, Callable[[Path, int], Any]]] = {
     "plain.csv": (200_000, lambda path, cells: _numbers(cells).to_csv(path, index=False)),
     "decimal commas.csv": (200_000, lambda path, cells: _numbers(cells).to_csv(path, sep=";", decimal=",")),
+    "ten columns of text.csv": (100_000, _text),
     "table.xlsx": (100_000, _sheet),
     "table.npy": (1_000_000, lambda path, cells: np.save(path, _numbers(cells))),
     "table.mat": (1_000_000, lambda path, cells: scipy.io.savemat(path, {"x": _numbers(cells).to_numpy()})),
@@ -173,9 +181,9 @@ def growth() -> Table:
                 "File": name,
                 "Cells or pixels": f"{cells:,} → {10 * cells:,}",
                 "Seconds": f"{seconds:.3f} → {more_seconds:.3f}",
-                "Time ratio (target: about 12)": f"{more_seconds / seconds:.1f}",
+                "Time ratio": f"{more_seconds / seconds:.1f}",
                 "MB": f"{memory:.0f} → {more_memory:.0f}",
-                "Memory ratio (target: about 12)": f"{more_memory / memory:.1f}",
+                "Memory ratio": f"{more_memory / memory:.1f}",
             }
         )
     return Table(

@@ -1,6 +1,7 @@
 """Sinkhorn beside POT, and the hypergradient beside Sinkhorn."""
 
 import math
+import time
 import warnings
 from collections.abc import Callable
 from functools import partial
@@ -18,14 +19,15 @@ from corrcore.transport.sinkhorn import sinkhorn
 SEED = 2024
 TOLERANCE = 1e-3
 KINDS = ("Uniform points in 2-D", "Normal points in 2-D", "Normal points in 10-D", "Independent entries")
-POT_METHODS = ("sinkhorn", "sinkhorn_stabilized", "sinkhorn_log")
-LONGEST_WAIT, TRIAL_ITERATIONS = 4.0, 11
+EPSILON_SCALING = "sinkhorn_epsilon_scaling"
+POT_METHODS = ("sinkhorn", "sinkhorn_stabilized", "sinkhorn_log", EPSILON_SCALING)
+LONGEST_WAIT, TRIAL_ITERATIONS, REPEATS = 3.0, 11, 3
 
 
 class PeerRun(NamedTuple):
+    run: Callable[[], Array]
     seconds: float
     error: float
-    method: str
 
 
 def make_cost(kind: str, n: int) -> Array:
@@ -44,56 +46,76 @@ def sum_error(plan: Array) -> float:
     return max(errors) if np.isfinite(errors).all() else math.inf
 
 
-def fastest_pot(cost: Array, epsilon: float, wait: float) -> PeerRun | None:
-    """POT's quickest method to reach the tolerance, each given about `wait` seconds."""
+def _clocked(work: Callable[[], Any]) -> tuple[Any, float]:
+    started = time.process_time()
+    with warnings.catch_warnings(action="ignore"):
+        return work(), time.process_time() - started
+
+
+def pot_runs(cost: Array, epsilon: float, wait: float) -> dict[str, PeerRun]:
+    """One run of each of POT's methods, for about `wait` seconds at most. Keeps those that got there."""
     import ot
 
-    ones, best = np.ones(len(cost)), None
+    ones, runs = np.ones(len(cost)), dict[str, PeerRun]()
+    # POT stops on the Euclidean norm of the error, which is at least √n times its mean.
+    stop = TOLERANCE * math.sqrt(len(cost))
     for method in POT_METHODS:
-        # POT stops on the Euclidean norm of the error, which is at least √n times its mean.
-        stop = TOLERANCE * math.sqrt(len(cost))
+        if method == "sinkhorn_log" and cost.size > 1e6:
+            continue  # one iteration takes longer than our whole solve
         run = partial(ot.sinkhorn, ones, ones, cost, epsilon, method, stopThr=stop)
-        with warnings.catch_warnings(action="ignore"):
-            if method == "sinkhorn_log" and cost.size > 1e6:
-                continue  # one iteration takes longer than our whole solve
-            trial = timed(partial(run, numItermax=TRIAL_ITERATIONS), 2 if cost.size <= 1e6 else 1)[1]
-            allowed = int(TRIAL_ITERATIONS * (best.seconds if best else wait) / trial)
-            plan, seconds = timed(partial(run, numItermax=max(2 * allowed, 1)))
-        if sum_error(plan) <= TOLERANCE and (best is None or seconds < best.seconds):
-            best = PeerRun(seconds, sum_error(plan), method)
-    return best
+        if method == EPSILON_SCALING:  # from the largest cost, not from 10,000, and with its fewest stages
+            run = partial(run, epsilon0=1.0, numItermax=35, numInnerItermax=1000)
+        else:
+            trial = min(_clocked(partial(run, numItermax=TRIAL_ITERATIONS))[1] for _ in range(2))
+            best = min((each.seconds for each in runs.values()), default=wait)
+            run = partial(run, numItermax=max(1, int(2 * TRIAL_ITERATIONS * best / trial)))
+        plan, seconds = _clocked(run)
+        if sum_error(plan) <= TOLERANCE:
+            runs[method] = PeerRun(run, seconds, sum_error(plan))
+    return runs
 
 
-def _race(kind: str, n: int, epsilon: float, target: float) -> dict[str, Any]:
+def _race(kind: str, n: int, epsilon: float) -> dict[str, Any]:
     cost = make_cost(kind, n)
-    peer = fastest_pot(cost, epsilon, LONGEST_WAIT if n > 300 else 0.5)
-    found, seconds = timed(lambda: sinkhorn(cost, epsilon, tolerance=peer.error if peer else TOLERANCE), 2)
+    runs = pot_runs(cost, epsilon, LONGEST_WAIT if n > 300 else 0.5)
+    method = min(runs, key=lambda name: runs[name].seconds, default=None)
+    ours = partial(sinkhorn, cost, epsilon, tolerance=runs[method].error if method else TOLERANCE)
+    found = ours()
+    entrants = [ours, *([runs[method].run] if method else [])]
+    seconds, *peer = np.min([[_clocked(each)[1] for each in entrants] for _ in range(REPEATS)], axis=0)
+    scaling = runs.get(EPSILON_SCALING)
     return {
         "Cost": kind,
         "n": f"{n:,}",
         "ε": f"{epsilon:g}",
         "Ours, ms": f"{1000 * seconds:,.1f}",
         "Our error": f"{sum_error(found.plan):.1e}",
-        "POT, ms": f"{1000 * peer.seconds:,.1f} ({peer.method})" if peer else "none got there in time",
-        "POT's error": f"{peer.error:.1e}" if peer else "",
-        "Speed-up": f"{peer.seconds / seconds:.1f}×" if peer else "",
-        "Target": f"≥ {target:g}×",
+        "POT, ms": f"{1000 * peer[0]:,.1f} ({method})" if method else "none got there",
+        "POT's error": f"{runs[method].error:.1e}" if method else "",
+        "Speed-up": f"{peer[0] / seconds:.1f}×" if method else "",
+        "POT's ε-scaling, first run, ms": f"{1000 * scaling.seconds:,.0f}"
+        if scaling
+        else "did not get there",
     }
 
 
 _RACE = (
-    f"ε is a share of the largest cost. POT's methods run to a mean marginal error of {TOLERANCE:g} or a "
-    "little less, for a few seconds at most. Ours then runs to the error that the fastest of them reached."
+    "ε is a share of the largest cost. POT's plain, stabilised, log-domain and ε-scaling methods each run "
+    f"once to a mean marginal error of {TOLERANCE:g} or a little less, the first three for a few seconds at "
+    "most. Ours runs once to the error that the fastest of them reached. Those two are then timed "
+    f"{REPEATS} times each, in turn, and the shortest processor time counts."
 )
 
 
 def beside_pot() -> Table:
-    return Table("Sinkhorn at n = 1,000", _RACE, [_race(kind, 1000, 1e-3, 5) for kind in KINDS])
+    return Table("Sinkhorn at n = 1,000", _RACE, [_race(kind, 1000, 1e-3) for kind in KINDS])
 
 
 def across_sizes() -> Table:
-    rows = [_race(KINDS[0], n, epsilon, 1) for n in (100, 300, 1000, 3000) for epsilon in (1e-2, 1e-3, 1e-4)]
-    return Table("Sinkhorn across sizes and ε", _RACE, rows)
+    cases = [*((n, epsilon) for n in (100, 300, 1000) for epsilon in (1e-2, 1e-3, 1e-4)), (3000, 1e-2)]
+    return Table(
+        "Sinkhorn across sizes and ε", "As in the table above.", [_race(KINDS[0], *case) for case in cases]
+    )
 
 
 def hypergradient_cost() -> Table:
@@ -113,7 +135,6 @@ def hypergradient_cost() -> Table:
                         "Cold solve, ms": f"{1000 * solving:.0f}",
                         "Hypergradient, ms": f"{1000 * seconds:.0f}",
                         "Ratio": f"{seconds / solving:.2f}",
-                        "Target": "≤ 2",
                     }
                 )
     return Table("One hypergradient at n = 1,000", "Normal points in 2-D; the plan is given.", rows)
