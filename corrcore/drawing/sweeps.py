@@ -44,7 +44,29 @@ def best_point(table: pd.DataFrame, names: Sequence[str], metric: Metric) -> pd.
 def sweep_curves(
     table: pd.DataFrame, across: SweptAxis, metric: Metric, lines: SweptAxis | None = None
 ) -> Figure:
-    """Each run as a dot, their mean as a line and their range as a band; one line per value of `lines`."""
+    """Each run as a dot, their mean as a line and their range as a band; one line per value of `lines`.
+
+    Parameters
+    ----------
+    table : DataFrame
+        From `sweep`.
+    across, lines : SweptAxis
+        The swept option along the horizontal axis, and perhaps a second.
+    metric : Metric
+        The column to draw.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        Runs that failed or diverged are crosses at the top.
+
+    Examples
+    --------
+    >>> runs = pd.DataFrame({"lam": [1, 1, 2], "status": "converged", "error": [0.5, 0.25, 1.0]})
+    >>> drawn = sweep_curves(runs, SweptAxis("lam", "λ", [1, 2]), Metric("error", "Error"))
+    >>> list(drawn.data[1].y)
+    [0.375, 1.0]
+    """
     lost = diverged(table, metric.name)
     sound = table[~lost]
     numeric = not any(isinstance(value, str | bool) for value in across.values)
@@ -113,6 +135,23 @@ def phase_diagram(table: pd.DataFrame, across: SweptAxis, up: SweptAxis, metric:
     }
     marks = [_crosses(*zip(*crossed, strict=True))] if crossed else []
     return figure([cells, *marks], xaxis=_cell_axis(across), yaxis=_cell_axis(up), showlegend=bool(marks))
+
+
+def empty_grid(axes: Sequence[SweptAxis], metric: Metric) -> Figure:
+    """The points of a sweep that has yet to run, on one or two axes."""
+    across, up = axes[0], axes[1] if len(axes) > 1 else None
+    rows, columns = np.indices((len(up.values) if up else 1, len(across.values))).reshape(2, -1).tolist()
+    marker = {"symbol": "square-open", "size": 34, "color": GREY, "line": {"width": 2}}
+    points = {
+        "type": "scatter",
+        "mode": "markers+text",
+        "x": columns,
+        "y": rows,
+        "text": "?",
+        "marker": marker,
+    }
+    scores = axis(metric.label, showticklabels=False, showgrid=False)
+    return figure([points | _SILENT], xaxis=_cell_axis(across), yaxis=_cell_axis(up) if up else scores)
 
 
 def _band(

@@ -3,8 +3,6 @@
 from html import escape
 from typing import Any
 
-from plotly.offline import get_plotlyjs
-
 from corrcore.drawing.panels import shown_panels
 from corrcore.running import wording
 from corrcore.running.family import family_of
@@ -50,6 +48,8 @@ def to_html(result: Result[Any, Any]) -> str:
     >>> cc.to_html(result)[:15]
     '<!doctype html>'
     """
+    from plotly.offline import get_plotlyjs
+
     figures = [
         f"<figure><figcaption>{escape(panel.title)}</figcaption>"
         + panel.draw(result, result.truth).to_html(

@@ -2,9 +2,7 @@
 
 import time
 from contextlib import suppress
-from typing import Any, TypeVar
-
-from plotly.graph_objects import Figure
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from corrcore.drawing.panels import MAIN_TAB, Panel, panel_named, shown_panels
 from corrcore.errors import InputError
@@ -14,13 +12,16 @@ from corrcore.running.driver import Run
 from corrcore.running.results import Result, Snapshot
 from corrcore.running.steps import Problem
 
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
 FIGURES_SHOWN = 3
 REFRESH_SECONDS = 0.3
 
 R = TypeVar("R")
 
 
-def figure(run: Snapshot[Any, Any], name: str, truth: Any, /, **choices: Any) -> Figure:
+def figure(run: Snapshot[Any, Any], name: str, truth: Any, /, **choices: Any) -> "Figure":
     return panel_named(run.problem.family_name, name).draw(run, truth, **choices)
 
 

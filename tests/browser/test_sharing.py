@@ -67,7 +67,6 @@ def test_a_sweep_fills_in_and_a_click_opens_its_run(visit, tmp_path):
     tab = visit("matrices?method=m3o&max_iterations=40&rows=30")
     tab.page.get_by_role("link", name="Tune").click()
     tab.choose("And also", "ω, how wary the step is")
-    tab.nudge("Seeds", "Home")
     tab.press("Sweep")
     expect(tab.page.get_by_text("24 of 24 runs")).to_be_visible()
     runs = cc.read_records(tab.download("Every run (CSV)", tmp_path))
@@ -85,13 +84,30 @@ def test_a_sweep_fills_in_and_a_click_opens_its_run(visit, tmp_path):
     expect(tab.page).to_have_url(re.compile(f"matrices.*epsilon={best['epsilon']}&.*omega={best['omega']}"))
 
 
-def test_a_race_beside_a_pinned_run(visit):
+def test_tune_for_me_shows_its_trials_and_applies_the_best(visit, tmp_path):
+    tab = visit("matrices?method=m3o&max_iterations=30&rows=30")
+    tab.page.get_by_role("link", name="Tune").click()
+    tab.press("Tune for me")
+    tab.page.locator("[data-panel=importance] .bars .point").first.wait_for()
+    tab.press("Stop")
+    expect(tab.page.get_by_text("best options are now set on the Matrices page")).to_be_visible()
+    trials = cc.read_records(tab.download("Every trial (CSV)", tmp_path))
+    ended = trials[trials["status"] != "dropped"]
+    tab.press("Watch the best")
+    tab.wait_for_outcome()
+    shown = cc.load(tab.download("Saved run", tmp_path))
+    (row,) = ended[ended["seed"] == shown.options["seed"]].itertuples()
+    assert (row.epsilon, row.lam) == (shown.options["epsilon"], shown.options["lam"])
+    assert shown.history["wrong_matches"].iloc[-1] == row.wrong_matches == ended["wrong_matches"].min()
+
+
+def test_a_race_beside_a_kept_run(visit):
     tab = visit("matrices?method=mus&rows=40")
     tab.run_to_the_end()
-    tab.press("Pin for Compare")
-    expect(tab.button("Pinned for Compare")).to_be_disabled()
+    tab.press("Keep for Compare")
+    expect(tab.button("Kept for Compare")).to_be_disabled()
     tab.page.get_by_role("link", name="Compare").click()
     tab.press("Race")
-    expect(tab.button("Pin these")).to_be_enabled()
+    expect(tab.button("Keep these")).to_be_enabled()
     names = tab.plot("iteration", "plot.data.map(trace => trace.name)")
-    assert names == ["auto", "m3o", "alternating", "Pin 1: mus"]
+    assert names == ["auto", "mus", "m3o", "Kept 1: mus"]

@@ -78,7 +78,7 @@ def searched(declared: Mapping[str, Option]) -> dict[str, Option]:
     return {
         name: one
         for name, one in declared.items()
-        if getattr(one, "usual", None) or (one.kind in (int, float) and not one.advanced)
+        if one.usual or (one.kind in (int, float) and not one.advanced)
     }
 
 
@@ -262,7 +262,7 @@ def _distribution(option: Option, value: Any) -> BaseDistribution:
     """The values worth trying, for an option that starts at `value`."""
     if option.kind is bool:
         return CategoricalDistribution((False, True))
-    usual = getattr(option, "usual", None)
+    usual = option.usual
     low, high = usual or (option.low, option.high)
     if usual and value not in (None, option.default):
         low, high = min(low, value), max(high, value)

@@ -1,16 +1,16 @@
-"""Taking a finished run away: a pin, a link, a saved run, code, a report or an animation."""
+"""Taking a finished run away: to Compare, or as a link, a saved run, code, a report or an animation."""
 
 from functools import partial
 
 import streamlit as st
 
-import corrcore
+from corrcore.exporting.animation import to_gif
 from corrcore.exporting.html_report import to_html
 from corrcore.exporting.saved_run import SUFFIX, run_bytes
 from corrcore.exporting.scripts import to_notebook, to_script
 from corrcore.running.family import Download
 from corrcore.ui.catalogue import PROBLEMS
-from corrcore.ui.state.kept_runs import is_pinned, pin
+from corrcore.ui.state.kept_runs import is_kept, keep
 from corrcore.ui.state.workspace import Workspace
 from corrcore.ui.widgets import download_button
 
@@ -28,13 +28,12 @@ def keep_and_share(space: Workspace) -> None:
             "Notebook", f"{name}.ipynb", "application/json", lambda: to_notebook(result, *origin).encode()
         ),
         Download("HTML report", f"{name}.html", "text/html", lambda: to_html(result).encode()),
-        # By its public name, so that Matplotlib loads only once somebody asks for a GIF.
-        Download("Animated GIF", f"{name}.gif", "image/gif", lambda: corrcore.to_gif(result)),
+        Download("Animated GIF", f"{name}.gif", "image/gif", lambda: to_gif(result)),
     ]
     with st.container(horizontal=True, gap="xsmall"):
-        pinned = is_pinned(result)
-        label = "Pinned for Compare" if pinned else "Pin for Compare"
-        st.button(label, icon=":material/push_pin:", on_click=pin, args=(result,), disabled=pinned)
+        kept = is_kept(result)
+        label = "Kept for Compare" if kept else "Keep for Compare"
+        st.button(label, icon=":material/bookmark:", on_click=keep, args=(result,), disabled=kept)
         for export in exports:
             download_button(export)
     if recipe.example:

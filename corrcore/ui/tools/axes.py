@@ -1,6 +1,6 @@
 """Choosing what a sweep or a race varies, and over which values."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,15 @@ def variable(options: Mapping[str, Option]) -> dict[str, Option]:
     usable = [
         option for option in options.values() if not option.python_only and option.name not in _NOT_AXES
     ]
-    return {option.name: option for option in sorted(usable, key=lambda option: option.advanced)}
+    usable.sort(key=lambda option: (option.advanced, not option.symbol, option.name != "noise"))
+    return {option.name: option for option in usable}
+
+
+def fixed_options(current: Mapping[str, Any], varied: Container[str]) -> dict[str, Any]:
+    """What the runs have in common. A recipe brings its own values, so where it varies, that is little."""
+    if "recipe" in varied:
+        return {name: current[name] for name in ("seed", "time_limit")}
+    return dict(current)
 
 
 def choose_axis(
@@ -29,14 +37,15 @@ def choose_axis(
     points: int,
     most_points: int,
     optional: bool = False,
+    chosen: bool = False,
 ) -> SweptAxis | None:
+    """An `optional` axis opens on nothing or, if `chosen`, on the first of the options."""
     name = st.selectbox(
         label,
-        list(options),
-        index=None if optional else 0,
+        [None, *options] if optional else list(options),
+        index=int(optional and chosen),
         key=key,
-        format_func=lambda name: options[name].label,
-        placeholder="Nothing",
+        format_func=lambda name: "Nothing" if name is None else options[name].label,
         persist_state="session",
     )
     if name is None:

@@ -1,5 +1,6 @@
-"""The Compare page: a live race on one set of data, beside the pinned runs."""
+"""The Compare page: a live race on one set of data, beside the runs that were kept."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
@@ -8,27 +9,32 @@ import streamlit as st
 from corrcore.drawing.curves import overlaid
 from corrcore.errors import InputError
 from corrcore.running.api import methods
-from corrcore.running.driver import Run
-from corrcore.running.race import Race
 from corrcore.running.results import Result, Snapshot
 from corrcore.running.wording import shown_value
 from corrcore.ui.catalogue import COMPARE, heading
 from corrcore.ui.jobs.capacity import refresh_seconds, waiting_message
-from corrcore.ui.jobs.worker import Worker
+from corrcore.ui.jobs.remote import RemoteWorker
+from corrcore.ui.jobs.solving import Entry
 from corrcore.ui.links import write_link
 from corrcore.ui.live.board import Tile, board
 from corrcore.ui.live.controls import button, speed_control
 from corrcore.ui.problem import sidebar
-from corrcore.ui.state.kept_runs import is_pinned, pin, pins
-from corrcore.ui.state.visitors import kept, visitor
+from corrcore.ui.state.kept_runs import is_kept, keep, kept_runs
+from corrcore.ui.state.visitors import state_of, visitor
 from corrcore.ui.state.workspace import Workspace
 from corrcore.ui.text import literal
-from corrcore.ui.tools.axes import choose_axis, variable
+from corrcore.ui.tools.axes import choose_axis, fixed_options, variable
 
 MOST_RUNNERS = 6
-SCORING_SHARE = 0.5  # more than on a problem's page, since the scores are what is being watched
+# Scoring gets more time than on a problem's page, since the scores are what is being watched.
+_DETAILS = {"most_frames": 0, "scoring_share": 0.5}
 
-Entries = dict[str, tuple[str, dict[str, Any]]]  # by name: the method and its options
+Entries = dict[str, Entry]  # by the name shown
+
+
+@dataclass
+class _LastRace:
+    worker: RemoteWorker | None = None
 
 
 def compare_page() -> None:
@@ -43,7 +49,7 @@ def compare_page() -> None:
         st.error(literal(str(error)), icon=":material/error:")
         return
     busy = worker is not None and worker.busy
-    st.fragment(_standings, run_every=refresh_seconds() if busy else None)(space, worker, busy)
+    st.fragment(_standings, run_every=refresh_seconds() if busy else None)(space, entries, worker, busy)
 
 
 def _choose_entries(space: Workspace) -> Entries:
@@ -56,77 +62,67 @@ def _choose_entries(space: Workspace) -> Entries:
         == "Several methods"
     ):
         usable = methods(space.case.problem)
+        likely = [name for name in dict.fromkeys([usable[0], space.method, *usable]) if name in usable][:3]
         chosen = st.multiselect(
             "Methods",
             usable,
-            usable[:3],
-            key=f"{key}.{'.'.join(usable)}",
+            likely,
+            key=f"{key}.{'.'.join(likely + usable)}",
             max_selections=MOST_RUNNERS,
             persist_state="session",
         )
         st.caption("Each method has the options that it has on the problem's own page.")
-        return {name: (name, space.options[name]) for name in chosen}
+        return {name: Entry(name, dict(space.options[name]), _DETAILS) for name in chosen}
     sidebar.choose_method_name(space)
     declared, current = space.family.method(space.method).options.declared(), space.options[space.method]
     axis = choose_axis("Vary", f"{key}.{space.method}.axis", variable(declared), current, 3, MOST_RUNNERS)
     assert axis is not None
     symbol = declared[axis.name].symbol or axis.name
     return {
-        f"{space.method}, {symbol} = {shown_value(value)}": (space.method, current | {axis.name: value})
+        f"{space.method}, {symbol} = {shown_value(value)}": Entry(
+            space.method, fixed_options(current, [axis.name]) | {axis.name: value}, _DETAILS
+        )
         for value in axis.values
     }
 
 
-def _controls(space: Workspace, entries: Entries) -> Worker[Race] | None:
+def _controls(space: Workspace, entries: Entries) -> RemoteWorker | None:
     """Draw the buttons, and return the race on the current data, if there is one."""
     assert space.case is not None
-    memory: dict[str, Any] = kept("race", dict)
-    if memory and memory["case"] is not space.case:
-        memory["worker"].stop()
-        memory.clear()
-    worker: Worker[Race] | None = memory.get("worker")
+    last, kept = state_of(_LastRace), kept_runs(space.family.name)
+    if last.worker and last.worker.case is not space.case:
+        last.worker.abandon()
+        last.worker = None
+    worker = last.worker
     busy = worker is not None and worker.busy
+    finished = [result for result in worker.results.values() if not is_kept(result)] if worker else []
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         started = button("Race", "play_arrow", None, bool(entries) and not busy, primary=True)
         button("Stop", "stop", worker.stop if worker else None, busy)
         speed_control(space, worker)
-        unpinned = (
-            [result for result in (worker.result or {}).values() if not is_pinned(result)] if worker else []
-        )
-        if button("Pin these", "push_pin", None, bool(unpinned)):
-            for result in unpinned:
-                pin(result)
+        if button("Keep these", "bookmark", None, bool(finished) and not busy):
+            for result in finished:
+                keep(result)
             st.rerun()
-        button("Clear pins", "delete", pins(space.family.name).clear, bool(pins(space.family.name)))
+        button("Clear those kept", "delete", kept.clear, bool(kept))
     if started:
-        problem, truth = space.case
-        runs = {
-            name: Run(
-                problem,
-                space.family.method(method),
-                options,
-                truth=truth,
-                most_frames=0,
-                scoring_share=SCORING_SHARE,
-            )
-            for name, (method, options) in entries.items()
-        }
-        memory.update(case=space.case, worker=Worker(Race(runs), space.speed))
-        visitor().take_on([memory["worker"]])
-        memory["worker"].play()
+        last.worker = RemoteWorker(space.case, entries, space.speed)
+        visitor().take_on([last.worker])
+        last.worker.play()
         st.rerun()
     return worker
 
 
-def _standings(space: Workspace, worker: Worker[Race] | None, busy: bool) -> None:
+def _standings(space: Workspace, entries: Entries, worker: RemoteWorker | None, busy: bool) -> None:
     assert space.case is not None
     if worker is not None and worker.busy != busy:
         st.rerun()
-    runs: dict[str, Snapshot[Any, Any]] = worker.run.standings() if worker else {}
+    lined_up = {name: Snapshot(problem=space.case.problem) for name in entries}
+    runs: dict[str, Snapshot[Any, Any]] = worker.standings() if worker else lined_up
     racing = {id(run.step) for run in runs.values()}
-    for name, pinned in pins(space.family.name).items():
-        if id(pinned.step) not in racing:
-            runs[name if pinned.problem is space.case.problem else f"{name} (other data)"] = pinned
+    for name, kept in kept_runs(space.family.name).items():
+        if id(kept.step) not in racing:
+            runs[name if kept.problem is space.case.problem else f"{name} (other data)"] = kept
     if worker and worker.ahead:
         st.info(waiting_message(worker.ahead))
     metric = space.family.metrics[0]
@@ -138,9 +134,9 @@ def _standings(space: Workspace, worker: Worker[Race] | None, busy: bool) -> Non
     with st.container(key="short-board"):
         board("compare-board", tiles, id(worker))
     if runs:
-        errors = worker.run.errors if worker else {}
+        errors = worker.errors if worker else {}
         st.dataframe(
-            pd.DataFrame([_row(space, name, run, errors.get(name)) for name, run in runs.items()]),
+            pd.DataFrame([_row(space, name, run, errors.get(name), busy) for name, run in runs.items()]),
             hide_index=True,
         )
         st.caption(
@@ -148,8 +144,12 @@ def _standings(space: Workspace, worker: Worker[Race] | None, busy: bool) -> Non
         )
 
 
-def _row(space: Workspace, name: str, run: Snapshot[Any, Any], error: str | None) -> dict[str, str]:
-    state = run.status.replace("_", " ") if isinstance(run, Result) else "running"
+def _row(
+    space: Workspace, name: str, run: Snapshot[Any, Any], error: str | None, busy: bool
+) -> dict[str, str]:
+    state = (
+        run.status.replace("_", " ") if isinstance(run, Result) else "running" if busy else "ready to race"
+    )
     row = {"Run": name, "Status": f"failed: {error}" if error else state}
     if run.step is None:
         return row

@@ -2,7 +2,8 @@
 
 import importlib
 from contextlib import suppress
-from functools import lru_cache
+from dataclasses import dataclass, field
+from functools import lru_cache, partial
 from typing import Any
 
 import streamlit as st
@@ -14,8 +15,14 @@ from corrcore.running.recipe import read_values, spell
 from corrcore.ui.catalogue import LEARN, heading
 from corrcore.ui.links import arrival_link, write_link
 from corrcore.ui.live.board import Tile, board
-from corrcore.ui.state.visitors import kept
+from corrcore.ui.state.visitors import state_of
 from corrcore.ui.widgets import bound, option_widgets
+
+
+@dataclass
+class _Choices:
+    lesson: str = LESSON_NAMES[0]
+    values: dict[str, dict[str, Any]] = field(default_factory=dict)  # of each lesson's controls
 
 
 def _lesson(name: str) -> Lesson:
@@ -30,24 +37,24 @@ def _exhibit(name: str, values: tuple[tuple[str, Any], ...]) -> Exhibit:
 
 def learn_page() -> None:
     heading(LEARN)
-    memory: dict[str, Any] = kept("learn", lambda: {"lesson": LESSON_NAMES[0]})
+    chosen = state_of(_Choices)
     if (query := arrival_link()).get("lesson") in LESSON_NAMES:
-        memory["lesson"] = name = query["lesson"]
+        chosen.lesson = name = query["lesson"]
         with suppress(InputError):  # a spoilt value leaves the lesson's own
-            memory[name] = read_values(_lesson(name).controls, query)
-    name = memory["lesson"]
+            chosen.values[name] = read_values(_lesson(name).controls, query)
+    name = chosen.lesson
     with st.sidebar:
         bound(
             st.radio,
             "Lesson",
             "learn.lesson",
             name,
-            lambda picked: memory.update(lesson=picked),
+            partial(setattr, chosen, "lesson"),
             options=LESSON_NAMES,
             format_func=lambda key: f"{LESSON_NAMES.index(key) + 1} · {_lesson(key).title}",
         )
     lesson = _lesson(name)
-    values = memory.setdefault(name, lesson.controls().values())
+    values = chosen.values.setdefault(name, lesson.controls().values())
     write_link({"lesson": name} | {control: spell(value) for control, value in values.items()})
 
     st.container(key="status").markdown(f"**{lesson.question}**")
