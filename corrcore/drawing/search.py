@@ -69,6 +69,7 @@ def _dots(trials: pd.DataFrame, x: pd.Series, metric: Metric, best: int | None) 
             "y": trials[metric.name][some].tolist(),
             "customdata": trials.index[some].tolist(),
             "marker": marker,
+            "cliponaxis": False,
             "hovertemplate": "Trial %{customdata}: %{y}. Click to open it<extra></extra>",
         }
         for name, some, marker in kinds

@@ -85,7 +85,7 @@ def test_a_sweep_fills_in_and_a_click_opens_its_run(visit, tmp_path):
 
 
 def test_tune_for_me_shows_its_trials_and_applies_the_best(visit, tmp_path):
-    tab = visit("matrices?method=m3o&max_iterations=30&rows=30")
+    tab = visit("matrices?method=m3o&max_iterations=30&rows=30&noise=2")
     tab.page.get_by_role("link", name="Tune").click()
     tab.press("Tune for me")
     tab.page.locator("[data-panel=importance] .bars .point").first.wait_for()

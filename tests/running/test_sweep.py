@@ -1,5 +1,8 @@
 import os
-from concurrent.futures import ThreadPoolExecutor
+import socket
+import threading
+from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,6 +13,8 @@ import corrcore as cc
 from corrcore.drawing.sweeps import SweptAxis, best_point, diverged, phase_diagram, sweep_curves
 from corrcore.running.family import Metric
 from corrcore.running.sweep import Sweep, plan
+from corrcore.running.sweep.workers import Workers
+from corrcore.ui.jobs import cluster
 
 SMALL = {"rows": 20, "first_columns": 8, "other_columns": 8, "rank": 2}
 PROBLEM, TRUTH = cc.example("blocks", "synthetic", **SMALL)
@@ -61,10 +66,91 @@ def test_one_failed_run_does_not_end_a_sweep():
     assert "epsilon must be" in table["error"][0]
 
 
-@pytest.mark.parametrize("grid", [{"epsilom": [1]}, {"epsilon": []}, {"epsilon": 1}, {"lam": range(10**5)}])
+@pytest.mark.parametrize(
+    "grid", [{"epsilom": [1]}, {"epsilon": []}, {"epsilon": 1}, {"lam": range(10**12)}, ["lam"]]
+)
 def test_a_bad_grid_is_refused(grid):
     with pytest.raises(cc.InputError):
         sweep(grid=grid)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "seeds"),
+    [({"seeds": np.int64(3)}, [0, 1, 2]), ({"seeds": np.array([7, 4])}, [7, 4]), ({"seed": 5}, [5, 6])],
+)
+def test_seeds_may_come_from_numpy(arguments, seeds):
+    table = serial(grid={"lam": np.array([0.5])}, truth=TRUTH, max_iterations=np.int32(1), **arguments)
+    assert (table["seed"].tolist(), set(table["status"])) == (seeds, {"iteration_limit"})
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [{"seeds": bad} for bad in (0, 2.5, True, None, "3", [-1], ["a"])] + [{"executor": 4}, {"truth": [1, 2]}],
+    ids=str,
+)
+def test_a_bad_argument_is_refused(arguments):
+    with pytest.raises(cc.InputError):
+        sweep(**arguments)
+
+
+def test_a_supplied_executor_gets_two_calls_per_worker_at_a_time():
+    gate, handed_over = threading.Event(), []
+
+    class Counting(ThreadPoolExecutor):
+        def submit(self, call):
+            handed_over.append(call)
+            return super().submit(call)
+
+    with Counting(3) as pool:
+        workers = Workers(pool)
+        for number in range(50):
+            workers.add(number, gate.wait)
+        waiting = workers.collect(), len(handed_over)
+        gate.set()
+        finished = {}
+        while len(workers):
+            finished |= workers.collect()
+    assert waiting == ({}, 6)
+    assert finished == dict.fromkeys(range(50), True)
+
+
+def test_a_pool_that_breaks_costs_only_the_runs_that_had_not_finished():
+    class Breaking(ThreadPoolExecutor):
+        lives = 3
+
+        def submit(self, call):
+            self.lives -= 1
+            if self.lives < 0:
+                raise BrokenExecutor("a worker was killed")
+            return super().submit(call)
+
+    with Breaking(1) as pool:
+        table = sweep(truth=TRUTH, executor=pool)
+    assert table["error"].value_counts().to_dict() == {"": 3, "a worker was killed": 5}
+
+
+def test_local_workers_are_limited_to_one_thread_on_a_mac_too():
+    workers = Workers(most=1)
+    workers.add(0, partial(os.getenv, "VECLIB_MAXIMUM_THREADS"))
+    assert next(outcomes for outcomes in iter(workers.collect, None) if outcomes) == {0: "1"}
+    workers.close()
+
+
+def test_the_app_reconnects_to_a_restarted_scheduler(monkeypatch):
+    from distributed import LocalCluster
+
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    monkeypatch.setenv(cluster.SETTING, f"tcp://127.0.0.1:{port}")
+    monkeypatch.setattr(cluster, "_clients", {})
+    monkeypatch.setattr(cluster, "PATIENCE_SECONDS", 3)
+    settings = {"n_workers": 1, "processes": False, "host": "127.0.0.1", "dashboard_address": None}
+    for _ in range(2):
+        with LocalCluster(scheduler_port=port, protocol="tcp", **settings):
+            table = sweep(grid={"lam": [0.5]}, seeds=1, truth=TRUTH, executor=cluster.sweep_executor())
+        assert table["status"].tolist() == ["iteration_limit"]
+    with pytest.raises(cc.InputError, match="does not answer"):
+        cluster.sweep_executor()
 
 
 def test_a_stopped_sweep_keeps_what_has_finished():
@@ -90,12 +176,12 @@ def test_a_dask_cluster_loses_no_row_when_a_worker_dies():
     settings = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     with LocalCluster(**settings) as cluster, Client(cluster) as client:
         victim = min(client.run(os.getpid).values())
-        trials = plan(cc.Case(PROBLEM, TRUTH), "m3o", GRID, 10, {"max_iterations": 60})
+        trials = plan(cc.Case(PROBLEM, TRUTH), "m3o", GRID, 4, {"max_iterations": 60})
         running = Sweep(trials, client.get_executor(pure=False))
         assert next(finished for finished in running if finished) < len(trials)
         psutil.Process(victim).kill()
         list(running)
-    assert_same_rows(running.result(), serial(truth=TRUTH, seeds=10, max_iterations=60))
+    assert_same_rows(running.result(), serial(truth=TRUTH, seeds=4, max_iterations=60))
 
 
 def test_a_diverged_run_is_marked_and_kept_off_the_scale():

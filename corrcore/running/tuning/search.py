@@ -250,7 +250,8 @@ class Search:
             self.settled |= outcome.settled
 
     def _importance(self) -> dict[str, float]:
-        if not self.varied or len({outcome.score for outcome in self._outcomes.values()}) <= ENOUGH_TRIALS:
+        scores = [outcome.score for number, outcome in self._outcomes.items() if number]  # Optuna's own
+        if not self.varied or len(scores) < ENOUGH_TRIALS or len(set(scores)) == 1:
             return {}
         with warnings.catch_warnings(action="ignore"):  # that the evaluator is new, or the trials few
             evaluator = optuna.importance.PedAnovaImportanceEvaluator(target_quantile=0.25)

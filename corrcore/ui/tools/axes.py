@@ -18,7 +18,7 @@ def variable(options: Mapping[str, Option]) -> dict[str, Option]:
     usable = [
         option for option in options.values() if not option.python_only and option.name not in _NOT_AXES
     ]
-    usable.sort(key=lambda option: (option.advanced, not option.symbol, option.name != "noise"))
+    usable.sort(key=lambda option: (option.advanced, not (option.symbol or option.name == "noise")))
     return {option.name: option for option in usable}
 
 
