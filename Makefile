@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-install lint bench reference demo
+.PHONY: run test test-quick test-install lint docs bench reference demo
 
 run: .venv/.app
 	$(BIN)/corrcore $(ARGS)
@@ -9,13 +9,20 @@ run: .venv/.app
 test: .venv/.dev
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
 
+test-quick: .venv/.dev
+	$(BIN)/pytest -n 2 --dist loadfile --ignore tests/browser $(ARGS)
+
 test-install: .venv/.dev
 	$(BIN)/pytest -m install tests/browser/test_installed.py
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports
 	$(BIN)/mypy
+
+docs: .venv/.dev
+	$(BIN)/mkdocs build --strict
 
 bench: .venv/.bench
 	$(BIN)/python -m benchmarks $(ONLY)
