@@ -10,11 +10,11 @@ import corrcore as cc
 from benchmarks.blocks_real import movielens, shuffled, small_tables
 from benchmarks.harness import Table, footprint, timed
 from corrcore.arrays import Array
-from corrcore.blocks.confidence import SURE
 from corrcore.blocks.examples import fertility_blocks, low_rank_blocks
 from corrcore.blocks.genie import genie_matches
 from corrcore.lowrank.soft_impute import soft_impute
 from corrcore.running.family import Case
+from corrcore.running.results import SURE
 from corrcore.transport.assignment import assign
 
 FIRST_SEED = 7000

@@ -85,6 +85,7 @@ class ShuffledBlocks(Problem["BlocksResult"]):
         self.known.flags.writeable = self.given.flags.writeable = False
         edges = np.cumsum([0, *(block.shape[1] for block in self.blocks)]).tolist()
         self.columns = tuple(map(slice, edges[:-1], edges[1:]))  # each block's place in the estimate
+        self.empty_rows = tuple(table.isna().to_numpy().all(axis=1) for table in self._tables)
         self.warnings = tuple(warning for place in range(len(blocks)) for warning in self._gaps(place))
 
     def arguments(self) -> dict[str, Any]:
@@ -142,7 +143,7 @@ class ShuffledBlocks(Problem["BlocksResult"]):
         missing = table.isna().to_numpy()
         if missing.all():
             raise InputError(f"{title} has no observed value.")
-        empty = {"row": table.index[missing.all(axis=1)], "column": table.columns[missing.all(axis=0)]}
+        empty = {"row": table.index[self.empty_rows[place]], "column": table.columns[missing.all(axis=0)]}
         gaps = [
             f"{title} has no observed value in {noun} {listed(labels, 5)}, so its answer there is a guess."
             for noun, labels in empty.items()

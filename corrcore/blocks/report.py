@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from corrcore.arrays import Array
-from corrcore.blocks.confidence import SURE
 from corrcore.blocks.core.scaling import column_statistics
 from corrcore.blocks.problem import BlocksResult, BlocksTruth, ShuffledBlocks
 from corrcore.running.downloads import csv_bytes
 from corrcore.running.family import Download
+from corrcore.running.results import SURE
 
 LEAST_CERTAIN = 15
 RESIDUAL_ROWS = 5000

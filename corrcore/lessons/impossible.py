@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from corrcore.blocks.confidence import SURE
 from corrcore.blocks.examples import low_rank_blocks
 from corrcore.blocks.figures.matching import confidence
 from corrcore.blocks.genie import genie_matches
@@ -13,6 +12,7 @@ from corrcore.drawing.style import BLUE, GREY, axis, figure
 from corrcore.running.api import solve
 from corrcore.running.family import Case
 from corrcore.running.options import Options, option
+from corrcore.running.results import SURE
 
 USUAL = {"noise": 0.5, "rank": 5, "observed": 0.8}
 LEVELS: dict[str, tuple[float, ...]] = {  # from easy to hard

@@ -59,6 +59,7 @@ def fit_steps(
     rank: int | None = None,
     guide: Array | None = None,
     most_steps: int = 60,
+    most_rank: int = MOST_RANK,
 ) -> Iterator[FactorModel]:
     """Improve `start` until it settles. Without one, begin at `rank`, or double the rank while all is used.
 
@@ -67,15 +68,16 @@ def fit_steps(
     """
     sample = _Sample(tables, links, guide, rng)
     growing = start is None and rank is None
-    rank = min(rank or FIRST_RANK, sample.most_rank)
+    most_rank = min(most_rank, sample.most_rank)
+    rank = min(rank or FIRST_RANK, most_rank)
     model, taken = start or sample.first_model(rank, rng), 0
     while taken < most_steps:
         previous, model = model, sample.improve(model)
         taken += 1
         yield model
         settled = model.rank == previous.rank and _change(previous, model) < TOLERANCE
-        if growing and (settled or taken == 12) and model.rank == rank < sample.most_rank:
-            rank = min(2 * rank + 2, sample.most_rank)
+        if growing and (settled or taken == 12) and model.rank == rank < most_rank:
+            rank = min(2 * rank + 2, most_rank)
             model, taken = sample.first_model(rank, rng), 0
         elif settled:
             return

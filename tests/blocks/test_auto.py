@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import corrcore as cc
-from corrcore.blocks.clues.factors import likelihood
+from corrcore.blocks.clues import neighbours
 from corrcore.blocks.examples import fertility_blocks, low_rank_blocks
 from corrcore.blocks.figures.point_clouds import clouds
 from corrcore.blocks.genie import genie_matches
@@ -96,7 +96,7 @@ def test_wild_values_are_ignored():
 
 
 def test_the_large_path_compares_only_neighbours(monkeypatch):
-    monkeypatch.setattr(likelihood, "MOST_COMPARISONS", 1e6)
+    monkeypatch.setattr(neighbours, "MOST_COMPARISONS", 1e6)
     problem, truth = generated(rows=4500, widths=(20, 20))
     result = cc.solve(problem)
     assert np.mean(result.matches[1] == truth.matches[1]) >= 0.995
@@ -105,16 +105,15 @@ def test_the_large_path_compares_only_neighbours(monkeypatch):
     assert len(clouds(result, truth).to_json()) < 100_000
 
 
-def test_every_step_is_an_answer_and_the_clouds_close_in():
+def test_every_step_is_an_answer_with_its_true_objective():
     problem, truth = generated()
     steps = list(cc.iterate(problem))
     for step in steps:
         assert sorted(step.matches[1]) == list(range(100))
         assert step.fitted().shape == (100, 100)
         assert np.all(step.confidence[step.matches != truth.matches] < 0.9)
-    gaps = [step.objective for step in steps if step.stage.startswith("Turning")]
-    assert len(gaps) >= 20
-    assert steps[-1].objective <= 1.01 * gaps[-1] < gaps[0] / 5
+        assert step.objective == pytest.approx(np.sum(step.matches != truth.matches), abs=4)
+    assert steps[0].objective > 90 > 2 > steps[-1].objective
 
 
 def test_the_same_seed_gives_the_same_answer():

@@ -45,8 +45,9 @@ def test_probabilities_and_odds_are_near_those_from_listing_every_matching(seed)
     pairing, odds = pair_up(
         Candidates(*np.indices((6, 6)).reshape(2, -1), logs.ravel(), (6, 6)), np.full(6, -1)
     )
-    assert np.abs(pairing.dense() - exact).max() < 0.2
-    assert np.sum(pairing.dense() ** 2) < np.sum(exact**2)  # the approximation errs on the side of doubt
+    found = pairing.as_sparse().toarray()
+    assert np.abs(found - exact).max() < 0.2
+    assert np.sum(found**2) < np.sum(exact**2)  # the approximation errs on the side of doubt
     assert -2.5 < odds - np.log(weights.mean()) < 0.5
 
 
@@ -95,10 +96,11 @@ def test_duplicate_and_empty_rows_are_in_doubt():
     problem, truth = low_rank_blocks(40, (10, 10), 3, 0.01, 1, 21, shuffled=0)
     first, second = (block.copy() for block in problem.blocks)
     first[1], second[1], first[5], first[:, 2], second[:, 3] = first[0], second[0], np.nan, np.nan, 7
-    result = cc.solve(cc.ShuffledBlocks([first, second]))
+    order = np.random.default_rng(0).permutation(40)  # in place, the order would tell the twins apart
+    result = cc.solve(cc.ShuffledBlocks([first, second[order]]))
     assert result.confidence[1, :2] == pytest.approx(0.5, abs=0.05)
     assert result.confidence[1, 5] < 0.9
-    assert np.array_equal(result.matches[1, 2:], truth.matches[1, 2:])
+    assert np.array_equal(order[result.matches[1, 2:]], truth.matches[1, 2:])
     assert np.allclose(result.denoised[:, 13], 7)
 
 

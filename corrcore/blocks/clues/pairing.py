@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 from scipy.special import gammaln, xlogy
 
 from corrcore.arrays import Array
-from corrcore.blocks.clues.factors.likelihood import Candidates
 from corrcore.transport.assignment import assign
 
 LONE_SHARES = np.array([0.0, 0.05, 0.2, 0.5, 0.8])  # of the shorter block, the rows that have no partner
@@ -16,6 +16,13 @@ NEGLIGIBLE = 30.0  # a pair this far below the best of its row and of its partne
 BALANCING_ROUNDS = 30
 SHARPENINGS = 3
 MOST_ASSIGNED = 1500  # rows in one exact assignment
+
+
+class Candidates(NamedTuple):
+    rows: Array
+    partners: Array
+    log_ratios: Array
+    shape: tuple[int, int]
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +57,15 @@ class Pairing:
         """The same, with a partner for as many rows as can have one."""
         return self._assigned(np.ones(self.shape[0], bool), np.ones(self.shape[1], bool))
 
+    def completed(self, matches: Array) -> Array:
+        """`matches`, and the best matching among the other rows that probably have a partner."""
+        free_partners = self.lone[1] < 0.5
+        free_partners[matches[matches >= 0]] = False
+        return np.maximum(matches, self._assigned((matches < 0) & (self.lone[0] < 0.5), free_partners))
+
+    def only(self, kept: Array) -> "Pairing":
+        return Pairing(self.rows[kept], self.partners[kept], self.chances[kept], self.shape)
+
     def chance_of(self, matches: Array) -> Array:
         held = matches[self.rows] == self.partners
         chances = np.bincount(self.rows[held], self.chances[held], self.shape[0])
@@ -58,7 +74,7 @@ class Pairing:
     def runners_up(self, matches: Array) -> tuple[Array, Array]:
         """Each row's likeliest partner other than its match (or -1), and that partner's probability."""
         others = np.flatnonzero(matches[self.rows] != self.partners)
-        best = others[_best_of_each(self.rows[others], self.chances[others])]
+        best = others[best_of_each(self.rows[others], self.chances[others])]
         partners, chances = np.full(self.shape[0], -1), np.zeros(self.shape[0])
         partners[self.rows[best]], chances[self.rows[best]] = self.partners[best], self.chances[best]
         return partners, chances
@@ -68,10 +84,9 @@ class Pairing:
         own, others = (sparse.csr_array((p.chances, (p.rows, p.partners)), p.shape) for p in (self, other))
         return float((own * others).sum() / (np.sqrt((own * own).sum() * (others * others).sum()) or 1))
 
-    def dense(self) -> Array:
-        plan = np.zeros(self.shape, np.float32)
-        plan[self.rows, self.partners] = self.chances
-        return plan
+    def as_sparse(self) -> sparse.csr_array:
+        kept = self.only(self.chances > 1e-5)
+        return sparse.csr_array((kept.chances.astype(np.float32), (kept.rows, kept.partners)), self.shape)
 
     def _assigned(self, free_rows: Array, free_partners: Array) -> Array:
         matches = np.full(self.shape[0], -1)
@@ -82,7 +97,7 @@ class Pairing:
                 break
             # Too many for an exact assignment: first settle the pairs that prefer each other.
             ours, theirs = (
-                _best_of_each(side[open_], self.chances[open_]) for side in (self.rows, self.partners)
+                best_of_each(side[open_], self.chances[open_]) for side in (self.rows, self.partners)
             )
             mutual = open_[np.intersect1d(ours, theirs)]
             matches[self.rows[mutual]] = self.partners[mutual]
@@ -97,13 +112,15 @@ class Pairing:
         return matches
 
 
-def _best_of_each(groups: Array, values: Array) -> Array:
+def best_of_each(groups: Array, values: Array) -> Array:
     """The index of the largest value in each group; the first, where several are equal."""
-    order = np.lexsort((-values, groups))
-    return order[np.diff(groups[order], prepend=-1) > 0]
+    peaks = np.full(groups.max(initial=-1) + 1, -np.inf)
+    np.maximum.at(peaks, groups, values)
+    leaders = np.flatnonzero(values == peaks[groups])
+    return leaders[np.unique(groups[leaders], return_index=True)[1]]
 
 
-def pair_up(pairs: Candidates, known: Array) -> tuple[Pairing, float]:
+def pair_up(pairs: Candidates, known: Array, lone_shares: Array = LONE_SHARES) -> tuple[Pairing, float]:
     """Sinkhorn's iteration with room for lone rows, and the log odds against two unrelated blocks.
 
     The odds sum over all matchings by Bethe's approximation, and choose the share of lone rows.
@@ -115,7 +132,7 @@ def pair_up(pairs: Candidates, known: Array) -> tuple[Pairing, float]:
     rows, partners, logs = rows[kept], partners[kept], logs[kept]
     counts = np.array(pairs.shape) - np.count_nonzero(fixed)
 
-    paired = (1 - LONE_SHARES) * counts.min()
+    paired = (1 - lone_shares) * counts.min()
     keenness = (paired + 0.1) / ((counts[0] - paired + 0.1) * (counts[1] - paired + 0.1))
     order = np.argsort(rows, kind="stable")
     rows, partners, logs = rows[order], partners[order], logs[order]
@@ -127,7 +144,7 @@ def pair_up(pairs: Candidates, known: Array) -> tuple[Pairing, float]:
     u, v = _balance(kernel, slack, 1 / np.sqrt(1 + np.exp(partner_peaks.clip(max=200))[:, None] * keenness))
 
     # Most tables that people bring describe the very same things.
-    priors = np.where(LONE_SHARES > 0, np.log(0.2 / (counts.min() + 1)), 0.0)
+    priors = np.where(lone_shares > 0, np.log(0.2 / (counts.min() + 1)), 0.0)
     options = [
         Pairing(rows, partners, chances, pairs.shape) for chances in u.T[:, rows] * ratios * v.T[:, partners]
     ]

@@ -76,6 +76,7 @@ def separate_completions(problem: ShuffledBlocks, rng: Generator) -> Iterator[li
 def separate_step(problem: ShuffledBlocks, parts: Sequence[Completed], **fields: Any) -> BlocksStep:
     """Separately completed blocks, side by side in the order given."""
     matches = matches_in_order(problem)
+    fields = {"warnings": problem.left_out(), **fields}
     return BlocksStep(
         left=np.nan_to_num(side_by_side([part.left for part in parts], matches)),
         right=block_diag(*(part.right for part in parts)),
@@ -84,7 +85,7 @@ def separate_step(problem: ShuffledBlocks, parts: Sequence[Completed], **fields:
         values={"rank": sum(len(part.right) for part in parts)},
         assigned=matches,
         stage="Completing each block alone",
-        **{"warnings": problem.left_out()} | fields,
+        **fields,
     )
 
 

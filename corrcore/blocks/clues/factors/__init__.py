@@ -1,1 +1,1 @@
-"""The stages of `auto`: point clouds, a search for the rotation between them, and a verified pairing."""
+"""The clue of a low-rank model: the blocks' rows are one point cloud, turned in different ways."""

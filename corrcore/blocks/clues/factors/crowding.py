@@ -9,7 +9,7 @@ from scipy.special import logsumexp, softmax
 
 from corrcore.arrays import Array
 from corrcore.blocks.clues.factors.likelihood import SAMPLE
-from corrcore.blocks.clues.factors.row_likelihoods import CHUNK
+from corrcore.blocks.clues.neighbours import CHUNK
 
 CEILINGS = (0.6, 0.85, 0.96, 0.995)  # on the kernels' correlations: from wide kernels to narrow
 LEAST_GAIN = 3.0  # nats; Gaussian points gain this much by luck

@@ -4,23 +4,16 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from corrcore.arrays import Array
-from corrcore.blocks.clues.factors.row_likelihoods import CHUNK, RowLikelihoods
+from corrcore.blocks.clues.factors.row_likelihoods import RowLikelihoods
+from corrcore.blocks.clues.known import allowed_pairs
+from corrcore.blocks.clues.neighbours import CHUNK, near_both_ways
+from corrcore.blocks.clues.pairing import Candidates
 
 PAIR_BUDGET = 6e6  # pairs times rank², unless that leaves a row too few neighbours
 FEWEST_NEIGHBOURS = 6
-MOST_COMPARISONS = 4e7  # beyond this, neighbours come from a k-d tree
-TREE_DIMENSIONS = 10
 SAMPLE = 400  # rows that stand for a block
-
-
-class Candidates(NamedTuple):
-    rows: Array
-    partners: Array
-    log_ratios: Array
-    shape: tuple[int, int]
 
 
 class SharedSpace(NamedTuple):
@@ -55,34 +48,13 @@ def near_pairs(space: SharedSpace) -> Iterator[Array]:
         yield np.arange(rows * partners)
         return
     stretch = np.sqrt(space.correlations / (1 - space.correlations**2))
-    points, others = space.first * stretch, space.second * stretch
-    for own, near in nearest(points, others, count):
-        yield (own[:, None] * partners + near).ravel()
-    for own, near in nearest(others, points, count):
-        yield (near * partners + own[:, None]).ravel()
+    yield from near_both_ways(space.first * stretch, space.second * stretch, count)
 
 
 def candidates(first: RowLikelihoods, second: RowLikelihoods, pairs: Array, known: Array) -> Candidates:
-    """The log likelihood ratios of `near_pairs`. A row with a `known` partner has no other."""
-    shape, pairs = (len(first), len(second)), np.sort(pairs)
-    rows, partners = np.divmod(pairs[np.diff(pairs, prepend=-1) > 0], shape[1])
-    fixed = np.flatnonzero(known >= 0)
-    free = (known[rows] < 0) & ~np.isin(partners, known[fixed])
-    rows, partners = np.concatenate([rows[free], fixed]), np.concatenate([partners[free], known[fixed]])
-    return Candidates(rows, partners, log_ratios(first, second, rows, partners), shape)
-
-
-def nearest(points: Array, others: Array, count: int) -> Iterator[tuple[Array, Array]]:
-    """Some points at a time, each with `count` of the nearest others, so no table holds all distances."""
-    everything = np.arange(len(points))
-    if len(points) * len(others) > MOST_COMPARISONS:
-        tree = KDTree(others[:, :TREE_DIMENSIONS])
-        for own in np.array_split(everything, 1 + len(points) // 20_000):
-            yield own, tree.query(points[own, :TREE_DIMENSIONS], count, eps=1)[1].reshape(len(own), count)
-    else:
-        lengths = (others**2).sum(axis=1) / 2
-        for own in np.array_split(everything, 1 + len(points) * len(others) // CHUNK):
-            yield own, np.argpartition(lengths - points[own] @ others.T, count - 1)[:, :count].copy()
+    """The log likelihood ratios of `near_pairs`."""
+    rows, partners = allowed_pairs(pairs, known, len(second))
+    return Candidates(rows, partners, log_ratios(first, second, rows, partners), (len(first), len(second)))
 
 
 def log_ratios(first: RowLikelihoods, second: RowLikelihoods, rows: Array, partners: Array) -> Array:

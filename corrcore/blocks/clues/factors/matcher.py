@@ -3,6 +3,7 @@
 import itertools
 from collections import abc
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,14 +12,17 @@ from numpy.random import Generator
 from corrcore.arrays import Array
 from corrcore.blocks.clues.factors.hypotheses import ALIKE, SURE, Hypotheses
 from corrcore.blocks.clues.factors.refinement import Group, links_of, pausing, refine
-from corrcore.blocks.clues.factors.search import Proposal, propose, waves_for
+from corrcore.blocks.clues.factors.search import MOST_WAVES, Proposal, propose, waves_for
 from corrcore.blocks.clues.factors.views import View, views
 from corrcore.blocks.clues.pairing import Pairing
 from corrcore.blocks.problem import ShuffledBlocks
-from corrcore.lowrank.factor_model import Links, fit_steps
+from corrcore.lowrank.factor_model import MOST_LINKS, MOST_RANK, Links, fit_steps
 from corrcore.lowrank.scaled_table import ScaledTable
 
 ROUNDS = 12
+QUICK_WORK = 1e7  # cells × rank² in one step of a quick fit
+MOST_WORK = 100_000  # rows that are paired in all rounds together, after which no new view or wave begins
+FEW_GAPS = 0.02  # with fewer, hardly anything depends on the final fit
 
 
 class Progress(NamedTuple):
@@ -34,35 +38,80 @@ class Matcher:
 
     def __init__(self, problem: ShuffledBlocks, rng: Generator) -> None:
         self.problem, self._rng = problem, rng
-        self.tables = [ScaledTable.of(block) for block in problem.blocks]
         self.alone: list[Group] = []
-        self.hypotheses = {place: Hypotheses() for place in range(1, len(self.tables))}
+        self.hypotheses = {place: Hypotheses() for place in range(1, len(problem.blocks))}
         self.joint: Group | None = None  # block 0 and the related blocks, once they are matched
+        self.together: list[int] = []  # their places
+        self._most_rank = MOST_RANK
+        self._work = 0
         self._hubs: dict[tuple[int, ...], Group] = {}
         self._views: dict[tuple[Group, int], Iterator[View]] = {}
         self._proposals: dict[tuple[int, ...], list[Proposal]] = {}
+
+    @cached_property
+    def tables(self) -> list[ScaledTable]:
+        """A block with no numbers gets one constant column, which says nothing."""
+        return [
+            ScaledTable.of(block if block.size else np.zeros((len(block), 1)))
+            for block in self.problem.blocks
+        ]
 
     @property
     def related(self) -> list[int]:
         return [place for place, hypotheses in self.hypotheses.items() if hypotheses.related]
 
     def fit_each(self, most_steps: int = 60) -> Iterator[Progress]:
-        for place, table in enumerate(self.tables):
+        for place, table in list(enumerate(self.tables))[len(self.alone) :]:
             rows = np.arange(len(table.mask))[None]
-            fitting = fit_steps([table], Links.certain(rows), self._rng, most_steps=most_steps)
-            model = yield from pausing(fitting, Progress(f"Fitting block {place} alone", max(place, 1)))
+            fitting = fit_steps(
+                [table], Links.certain(rows), self._rng, most_steps=most_steps, most_rank=self._most_rank
+            )
+            model = yield from pausing(
+                fitting, Progress(f"Fitting {self.problem.names[place]} alone", max(place, 1))
+            )
             self.alone.append(Group((table,), rows, model))
 
     def is_worth_pairing(self, place: int) -> bool:
         """Whether the block's rows say enough of themselves for any pairing to be proved."""
         return not all(view.hopeless for view in views(self.alone[0], self.alone[place], self._rng))
 
-    def use_known_pairs(self) -> Iterator[Progress]:
-        """Enough known pairs give the map between two blocks, even where little else is shared."""
-        for place, hypotheses in self.hypotheses.items():
-            known = self.problem.known[place]
-            if not hypotheses.settled and np.count_nonzero(known >= 0) >= 2:
-                yield from self.consider(place, Pairing.of(known, self.problem.row_counts[place]))
+    def align(self, places: list[int], rough: dict[int, Pairing], *, quick: bool) -> Iterator[Progress]:
+        """Search in waves until every block is settled, beginning with any `rough` pairings.
+
+        A `quick` search is for tables that are far from low rank: it keeps the rank down and makes one try.
+        """
+        if quick:
+            self._keep_rank_down()
+        yield from self.fit_each(25 if quick else 60)
+        for place, pairing in rough.items():
+            yield from self.consider(place, pairing, 4)
+        for wave in range(1 if quick else MOST_WAVES):
+            for place in places:
+                if not self.hypotheses[place].settled and (wave == 0 or self._work <= MOST_WORK):
+                    yield from self.search(place, wave, most_views=1 if quick else None)
+                known = self.problem.known[place]
+                # Enough known pairs give the map between two blocks, even where little else is shared.
+                if wave == 0 and not self.hypotheses[place].settled and np.count_nonzero(known >= 0) >= 2:
+                    yield from self.consider(place, Pairing.of(known, self.problem.row_counts[place]))
+        yield from self._reconsider()
+
+    def complete(self, matches: Array, related: list[int], *, quick: bool) -> Iterator[Progress]:
+        """Fit the `related` blocks together with block 0, and the others alone."""
+        if quick and all(
+            np.mean(table.mask[:, table.units > 0] == 0) < FEW_GAPS
+            for table in self.tables
+            if table.units.any()
+        ):
+            self._keep_rank_down()
+        if len(related) < len(self.hypotheses):
+            yield from self.fit_each(25)
+        if related:
+            self.joint = yield from self._fit_together(tuple(related), matches[[0, *related]])
+            self.together = [0, *related]
+
+    def _keep_rank_down(self) -> None:
+        cells = min(self.problem.rows, MOST_LINKS) * (self.problem.columns[-1].stop + 60)
+        self._most_rank = int(np.clip(np.sqrt(QUICK_WORK / cells), 10, MOST_RANK))
 
     def search(self, place: int, wave: int, *, most_views: int | None = None) -> Iterator[Progress]:
         """Try one wave of starts in each view of the block, and refine what beats the earlier waves."""
@@ -74,13 +123,13 @@ class Matcher:
         for number, view in enumerate(itertools.islice(fresh, most_views)):
             if wave < waves_for(view) and not (wave and hypotheses.decisive and number > hypotheses.view):
                 proposals = propose(view, self.problem.known[place], wave, self._rng)
-                yield Progress(f"Searching for the rotation of block {place}", place)
+                yield Progress(f"Searching for the rotation of {self.problem.names[place]}", place)
                 earlier = self._proposals.setdefault((place, number, len(hub.tables)), [])
                 for proposal in proposals:
                     if hypotheses.is_promising(proposal, earlier, number):
                         earlier.append(proposal)
                         yield from self._try(place, proposal, number, loosen=wave == 0 and not view.hopeless)
-            if hypotheses.settled:
+            if hypotheses.settled or self._work > MOST_WORK:
                 return
         hypotheses.idle_waves += hypotheses.decisive
 
@@ -88,7 +137,7 @@ class Matcher:
         hypotheses, pairing = self.hypotheses[place], proposal.pairing()
         if hypotheses.related and pairing.agreement(hypotheses.best.pairing) > ALIKE:
             return
-        yield Progress(f"Turning block {place}", place, proposal)
+        yield Progress(f"Turning {self.problem.names[place]}", place, proposal)
         before = hypotheses.best if hypotheses.tried else None
         yield from self.consider(place, pairing, loosen=loosen, least_rank=proposal.view.rank)
         if before is None or hypotheses.best.pairing.agreement(before.pairing) < ALIKE:
@@ -107,24 +156,21 @@ class Matcher:
         for rank in (max(*ranks, least_rank), max(sum(ranks), least_rank) + 2):
             slot = len(hypotheses.tried)
             for found in refine(hub, self.alone[place], pairing, known, rank, rounds, self._rng):
+                self._work += self.problem.rows * bool(found)
                 if found and all(found.evidence > kept.evidence for kept in hypotheses.tried[slot:]):
                     hypotheses.tried[slot:] = [found]
-                yield Progress(f"Pairing the rows of block {place}", place)
+                yield Progress(f"Pairing the rows of {self.problem.names[place]}", place)
             if hypotheses.clear or not (loosen or hypotheses.tried[slot].evidence > 0):
                 return
             if hypotheses.tried[slot].evidence > 0:
                 pairing = hypotheses.tried[slot].pairing
 
-    def reconsider(self) -> Iterator[Progress]:
+    def _reconsider(self) -> Iterator[Progress]:
         """With three blocks or more, pair each again against all the others."""
         for place in self.related if len(self.related) > 1 else ():
             self._hubs.clear()
             if not self._all_sure(place):
                 yield from self.consider(place, self.hypotheses[place].best.pairing, 2)
-
-    def fit_related(self, matches: Array) -> Iterator[Progress]:
-        if self.related:
-            self.joint = yield from self._fit_together(tuple(self.related), matches[[0, *self.related]])
 
     def sure_matches(self, place: int) -> Array:
         hypotheses = self.hypotheses[place]
@@ -147,6 +193,6 @@ class Matcher:
     def _fit_together(self, places: tuple[int, ...], matches: Array) -> abc.Generator[Progress, None, Group]:
         tables = tuple(self.tables[place] for place in (0, *places))
         links = links_of(matches[:-1], Pairing.of(matches[-1], len(tables[-1].mask)), tables)
-        fitting = fit_steps(tables, links, self._rng, most_steps=25)
+        fitting = fit_steps(tables, links, self._rng, most_steps=25, most_rank=self._most_rank)
         model = yield from pausing(fitting, Progress("Fitting the matched blocks together", places[-1]))
         return Group(tables, matches, model)

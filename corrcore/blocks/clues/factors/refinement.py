@@ -17,7 +17,7 @@ from corrcore.blocks.clues.factors.row_likelihoods import (
     fitted_likelihoods,
     held_out_likelihoods,
 )
-from corrcore.blocks.clues.pairing import Pairing, pair_up
+from corrcore.blocks.clues.pairing import Candidates, Pairing, pair_up
 from corrcore.lowrank.factor_columns import ColumnPosterior
 from corrcore.lowrank.factor_model import MOST_LINKS, FactorModel, Links, fit_steps
 from corrcore.lowrank.scaled_table import ScaledTable
@@ -63,6 +63,7 @@ class Group:
 class Alignment:
     """A further block's pairing with a group, under a model of them all."""
 
+    pairs: Candidates  # that were scored
     pairing: Pairing
     evidence: float  # log odds against the block being unrelated
     price: float  # what was taken off those odds because the model was fitted to the pairing
@@ -108,11 +109,12 @@ def refine(
         yield None
         crowds = [crowding(points, space.correlations) for points in space[:2]]
         logs = pairs.log_ratios - (crowds[0][pairs.rows] + crowds[1][pairs.partners]) / 2
-        previous, (pairing, odds) = pairing, pair_up(pairs._replace(log_ratios=logs), known)
+        pairs = pairs._replace(log_ratios=logs)
+        previous, (pairing, odds) = pairing, pair_up(pairs, known)
         price = _price_of_fitting(space.correlations, pairing)
         evidence = odds - price
         possible_pairs = int(np.prod(np.subtract(pairs.shape, np.sum(known >= 0))))
-        found = Alignment(pairing, evidence, price, len(logs) < possible_pairs)
+        found = Alignment(pairs, pairing, evidence, price, len(logs) < possible_pairs)
         yield found
         moved = np.mean(pairing.matches != previous.matches)
         gain, best = evidence - best, max(best, evidence)

@@ -6,10 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from corrcore.arrays import Array
+from corrcore.blocks.clues.neighbours import CHUNK
 from corrcore.lowrank.factor_columns import ColumnPosterior, row_messages
 from corrcore.lowrank.scaled_table import ScaledTable
-
-CHUNK = 2_000_000  # numbers in a temporary array
 
 
 @dataclass(frozen=True, eq=False)

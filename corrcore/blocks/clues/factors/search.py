@@ -7,9 +7,9 @@ from numpy.random import Generator
 
 from corrcore.arrays import Array
 from corrcore.blocks.clues.factors import starts
-from corrcore.blocks.clues.factors.likelihood import nearest
 from corrcore.blocks.clues.factors.rotations import anneal, distinct, sift, soft_matching
 from corrcore.blocks.clues.factors.views import View
+from corrcore.blocks.clues.neighbours import nearest
 from corrcore.blocks.clues.pairing import Pairing
 from corrcore.lowrank.factor_model import MOST_LINKS
 

@@ -1,4 +1,4 @@
-"""`auto`: fit each block alone, turn the clouds of their rows into each other, then pair the rows."""
+"""`auto`: try each clue in turn, the cheapest first, and stop as soon as the clues settle the matter."""
 
 from collections import deque
 from collections.abc import Iterator
@@ -6,9 +6,8 @@ from collections.abc import Iterator
 from numpy.random import Generator
 
 from corrcore.arrays import Array
-from corrcore.blocks.clues.factors.answer import best_matches
-from corrcore.blocks.clues.factors.matcher import Matcher, Progress
-from corrcore.blocks.clues.factors.search import MOST_WAVES
+from corrcore.blocks.clues.factors.matcher import Progress
+from corrcore.blocks.methods.auto.linker import Linker
 from corrcore.blocks.methods.auto.steps_so_far import StepBuilder
 from corrcore.blocks.problem import BlocksStep, ShuffledBlocks
 from corrcore.running.family import Method
@@ -16,37 +15,35 @@ from corrcore.running.options import RunOptions
 
 
 def steps(problem: ShuffledBlocks, options: RunOptions, rng: Generator) -> Iterator[BlocksStep]:
-    matcher = Matcher(problem, rng)
-    builder = StepBuilder(matcher)
-    yield from builder.follow(align(matcher))
-    yield from builder.follow(matcher.fit_related(best_matches(matcher)))
+    linker = Linker(problem, rng)
+    builder = StepBuilder(linker)
+    yield from builder.follow(link(linker))
+    yield from builder.follow(linker.complete())
     yield builder.conclusion()
 
 
-def align(matcher: Matcher) -> Iterator[Progress]:
-    """Search in waves until every block is settled. Blocks that are matched help to match the rest."""
-    yield from matcher.fit_each()
-    for wave in range(MOST_WAVES):
-        for place, hypotheses in matcher.hypotheses.items():
-            if not hypotheses.settled:
-                yield from matcher.search(place, wave)
-        if wave == 0:
-            yield from matcher.use_known_pairs()
-    yield from matcher.reconsider()
+def link(linker: Linker) -> Iterator[Progress]:
+    yield from linker.for_each_open(linker.use_shared_columns, linker.use_order)
+    if linker.open and linker.looks_low_rank:
+        yield from linker.search_factors()
+    yield from linker.for_each_open(linker.learn_relation)
+    if linker.open and not linker.looks_low_rank:
+        yield from linker.search_factors()
 
 
 def aligned_matches(problem: ShuffledBlocks, rng: Generator) -> Array:
     """The matches that `auto` finds, for another method to start from."""
-    matcher = Matcher(problem, rng)
-    deque(align(matcher), maxlen=0)
-    return best_matches(matcher)
+    linker = Linker(problem, rng)
+    deque(link(linker), maxlen=0)
+    return linker.matches()
 
 
 METHOD = Method(
     name="auto",
-    summary="Fits each block alone, turns their point clouds into each other, and says how sure it is.",
+    summary="Finds which clues the tables hold, adds up their weights of evidence, and says how sure it is.",
     options=RunOptions,
     steps=steps,
-    rule=r"X_\ell \approx Z_\ell W_\ell \qquad Q \gets \arg\min_{Q^\top Q = I} \min_P \|Z_0 - P Z_\ell Q\|"
-    r"\qquad P \gets \mathrm{Sinkhorn}\Big(\frac{p(a_i,\, b_j)}{p(a_i)\, p(b_j)}\Big)",
+    rule=r"w_{ij} = \sum_{\text{clues}} \log \frac{p(a_i,\, b_j \mid \text{partners})}"
+    r"{p(a_i,\, b_j \mid \text{strangers})} \qquad P \gets \mathrm{Sinkhorn}(e^{w}) \qquad "
+    r"\text{rows expected wrong: } <<objective>>",
 )

@@ -1,100 +1,129 @@
-"""Turns a matcher's progress into steps, each with a valid answer and an honest confidence."""
+"""Turns the linker's progress into steps, each with a valid answer and an honest confidence."""
 
 import dataclasses
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
-from corrcore.blocks.clues.factors import answer
-from corrcore.blocks.clues.factors.matcher import Matcher, Progress
+from corrcore.arrays import Array
+from corrcore.blocks.clues.factors.clue import Factors
+from corrcore.blocks.clues.factors.matcher import Progress
 from corrcore.blocks.clues.factors.views import factor_view
-from corrcore.blocks.confidence import judgement, verdict
-from corrcore.blocks.methods.auto.scene import Scene, turning
+from corrcore.blocks.confidence import judgement, out_of_place
+from corrcore.blocks.methods.auto.explanation import explanation, hints
+from corrcore.blocks.methods.auto.fitted import fitted
+from corrcore.blocks.methods.auto.linker import Linker
+from corrcore.blocks.methods.auto.scene import Scene
 from corrcore.blocks.problem import BlocksStep
+from corrcore.blocks.verdict import Search, verdict
 
 STEP_WORK = 100_000  # entries of the input; a smaller problem's steps skip moments that show nothing new
-FIRST_FRAMES, LATER_FRAMES = 24, 4  # in which a cloud turns, on a block's first try and on later ones
-FIRST_GAP = 2.0  # stands for the gap between the clouds until there are clouds
+MOST_PLAN_CELLS = 250_000
 
 
 class StepBuilder:
-    def __init__(self, matcher: Matcher) -> None:
-        self._matcher = matcher
-        self._stride = int(np.clip(STEP_WORK // sum(table.mask.size for table in matcher.tables), 1, 8))
-        self._scene: Scene | None = None
+    def __init__(self, linker: Linker) -> None:
+        self._linker = linker
+        self._stride = int(
+            np.clip(STEP_WORK // (1 + sum(block.size for block in linker.problem.blocks)), 1, 8)
+        )
         self._state: object = None
         self._fields: dict[str, Any] = {}
 
     def follow(self, work: Iterator[Progress]) -> Iterator[BlocksStep]:
-        for count, (stage, place, proposal) in enumerate(work):
-            changed = self._refresh()
-            if proposal:
-                frames = LATER_FRAMES if self._matcher.hypotheses[place].tried else FIRST_FRAMES
-                for scene in turning(proposal, place, frames):
-                    self._scene = scene
-                    yield self._step(stage)
-            elif changed or count % self._stride == 0:
-                yield self._step(stage)
+        for count, progress in enumerate(work):
+            if self._refresh() or progress.proposal or count % self._stride == 0:
+                yield self._step(progress.stage)
 
     def conclusion(self) -> BlocksStep:
-        matcher = self._matcher
+        linker = self._linker
         self._refresh()
-        step = self._step("Finished")
-        assert step.confidence is not None
+        step, kinds = self._step("Finished"), [place for place in linker.kinds if place not in linker.related]
+        assert step.confidence is not None and step.runners_up is not None
+        doubts = verdict(
+            linker.problem, linker.solutions, step.matches, step.confidence, Search.FINISHED, kinds
+        )
+        scene = Scene.of_points(kinds[0], *linker.kinds[kinds[0]].clouds).fields() if kinds else {}
         return dataclasses.replace(
             step,
-            **answer.fit(matcher, step.matches, matcher.joint),
-            warnings=verdict(matcher, step.matches, step.confidence, searched=True),
-            explanation=self._explanation(),
+            **fitted(linker.matcher, step.matches),
+            **scene,
+            kinds_only=bool(kinds),
+            chances=tuple(map(self._chances, linker.places)),
+            weights=tuple(
+                self._weights(place, step.matches[place], step.runners_up[place]) for place in linker.places
+            ),
+            warnings=(*doubts, *hints(linker)),
+            explanation=explanation(linker),
             converged=True,
         )
 
     def _step(self, stage: str) -> BlocksStep:
-        shown = self._scene.fields() if self._scene else {"objective": FIRST_GAP}
-        return BlocksStep(stage=stage, **self._fields, **shown)
+        scene = self._linker.scene
+        return BlocksStep(stage=stage, **self._fields, **(scene.fields() if scene else {}))
 
     def _refresh(self) -> bool:
         """Bring the answer up to date, and say whether there was news."""
-        matcher = self._matcher
-        state = (len(matcher.alone), [list(hypotheses.tried) for hypotheses in matcher.hypotheses.values()])
+        linker, matcher = self._linker, self._linker.matcher
+        state = (len(matcher.alone), dict(linker.solutions), list(linker.kinds))
         if state == self._state:
             return False
-        self._state = state
-        matches = answer.best_matches(matcher)
-        if self._scene is None and len(matcher.alone) > 1:
-            self._scene = Scene.of(factor_view(*matcher.alone[:2]), 1)
-        if self._scene and self._scene.place in matcher.related:
-            self._scene = self._scene.fitted_to(matches[self._scene.place])
-        fields = judgement(matcher, matches)
-        examined = [place for place, hypotheses in matcher.hypotheses.items() if hypotheses.tried]
+        self._state, matches = state, linker.matches()
+        self._move_scene(matches)
+        fields = judgement(linker.problem, linker.solutions, matches)
+        values = {"evidence": fields["evidence"][list(linker.solutions)].min()} if linker.solutions else {}
+        values |= {"rank": max(group.model.rank for group in matcher.alone)} if matcher.alone else {}
         self._fields = {
             **fields,
-            **answer.fit(matcher, matches),
+            **fitted(matcher, matches),
+            "objective": float(np.sum(1 - fields["confidence"][1:]) / len(linker.places)),
             "assigned": matches,
-            "plans": answer.plans(matcher),
-            "values": {"evidence": fields["evidence"][examined].min()} if examined else {},
-            "warnings": verdict(matcher, matches, fields["confidence"], searched=False),
-            "explanation": "It has not finished aligning the blocks.",
+            "out_of_place": out_of_place(linker.problem, linker.solutions),
+            "plans": self._plans(),
+            "values": values,
+            "warnings": verdict(
+                linker.problem, linker.solutions, matches, fields["confidence"], Search.UNFINISHED
+            ),
+            "explanation": "It has not finished trying the clues.",
         }
-        if matcher.alone:
-            self._fields["values"]["rank"] = max(group.model.rank for group in matcher.alone)
         return True
 
-    def _explanation(self) -> str:
-        matcher = self._matcher
-        ranks = ", ".join(str(group.model.rank) for group in matcher.alone)
-        sentences = [f"Fitted alone, the blocks have ranks {ranks}."]
-        if matcher.joint:
-            weakest = min(matcher.hypotheses[place].best.evidence for place in matcher.related)
-            sentences.append(
-                f"Their rows were paired by turning the point clouds into each other, with log odds of "
-                f"{weakest:,.0f} against chance, and refitted together at rank {matcher.joint.model.rank}."
-            )
-        if len(matcher.related) < len(matcher.hypotheses):
-            sentences.append("A block whose cloud fits no better than chance is completed on its own.")
-        if wild := sum(table.wild_count for table in matcher.tables):
-            sentences.append(f"Values far outside the rest of their row and column were ignored: {wild:,}.")
-        if any(hypotheses.best.sparse for hypotheses in matcher.hypotheses.values()):
-            sentences.append("Each row was compared with its near neighbours only, to save time and memory.")
-        return " ".join(sentences)
+    def _move_scene(self, matches: Array) -> None:
+        linker = self._linker
+        if (
+            linker.scene is None
+            and len(linker.matcher.alone) > 1
+            and all(block.size for block in linker.problem.blocks[:2])
+        ):
+            linker.scene = Scene.of_view(factor_view(*linker.matcher.alone[:2]), 1)
+        scene = linker.scene
+        if scene and scene.place in linker.related and linker.solutions[scene.place].is_by(Factors):
+            linker.scene = scene.fitted_to(matches[scene.place])
+
+    def _plans(self) -> tuple[Array, ...]:
+        """Each block's probabilities of pairs; what is not listed is spread evenly."""
+        problem = self._linker.problem
+        if problem.rows * max(problem.row_counts[1:]) > MOST_PLAN_CELLS:
+            return ()
+        plans = [self._chances(place).toarray() for place in self._linker.places]
+        return tuple(plan + (1 - plan.sum(axis=1, keepdims=True)).clip(0) / max(plan.shape) for plan in plans)
+
+    def _chances(self, place: int) -> sparse.csr_array:
+        linker = self._linker
+        if place in linker.kinds and place not in linker.related:
+            return linker.kinds[place].pairing.as_sparse()
+        if solution := linker.solutions.get(place):
+            return solution.pairing.as_sparse() * np.float32(1 if solution.order else solution.trust)
+        return sparse.csr_array((linker.problem.rows, linker.problem.row_counts[place]), dtype=np.float32)
+
+    def _weights(self, place: int, matches: Array, runners_up: Array) -> dict[str, Array]:
+        if place not in self._linker.related:
+            return {}
+        partners = np.stack([matches, runners_up])
+        weights, real = {}, partners >= 0
+        for name, found in self._linker.solutions[place].parts(np.nonzero(real)[1], partners[real]).items():
+            weights[name] = np.full(partners.shape, np.nan, np.float32)
+            weights[name][real] = found
+        return weights

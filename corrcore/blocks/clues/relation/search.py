@@ -1,0 +1,154 @@
+"""Finding the relation with few known pairs or none: many starts, each of which trains on its own matches.
+
+A start lines up the tables' leading axes by entropic Gromov-Wasserstein on inner products. Self-training
+then takes in one more component each round. The starts are ranked by the correlations that they reach,
+since the best by Gromov-Wasserstein's own objective is often the wrong one.
+"""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from corrcore.arrays import Array
+from corrcore.blocks.clues.pairing import Pairing
+from corrcore.blocks.clues.relation.features import Components
+
+MOST_SEARCHED = 640  # rows a side on which every start is tried
+MOST_FINISHED = 2000  # on which the best are taken further
+AXES, TURNED_AXES = 10, 5
+ALIGNING_ROUNDS = 8
+SHARPNESS = 5.0  # of a start's plan, in standard deviations of its scores
+FIRST_SIZES, LATER_SIZES = range(6, 13), range(10, 24)
+CLOSEST = 0.9  # while self-training; higher correlations would freeze the plan
+MOST_LISTED = 150_000  # pairs of a plan that are kept
+
+
+class Plan(NamedTuple):
+    """diag(u) kernel diag(v), whose rows add up to about 1."""
+
+    u: Array
+    kernel: Array
+    v: Array
+
+    def cross(self, x: Array, y: Array) -> Array:
+        return (x.T * self.u) @ (self.kernel @ (y * self.v[:, None])) / len(x)
+
+
+class Attempt(NamedTuple):
+    """Where one start has led."""
+
+    search: "RelationSearch"
+    cross: Array  # the covariances between the views' components under its plan
+    information: float  # −½ Σ log(1 − ρ²)
+    likeness: float  # how well its first plan kept inner products, from 0 to 1; 0 where that was not its aim
+
+
+class RelationSearch:
+    """The starts for one way of scaling each table."""
+
+    def __init__(self, first: Components, second: Components, known: Array, rng: Generator) -> None:
+        self.views, self._known, self._rng = (first, second), known, rng
+        self._samples = {most: self._sample(most) for most in (MOST_SEARCHED, MOST_FINISHED)}
+
+    def _sample(self, most: int) -> tuple[Array, Array, int]:
+        """Rows of each side, beginning with the known pairs, and how many those are."""
+        own = np.flatnonzero(self._known >= 0)[: most // 2]
+        first, second = (
+            np.append(fixed, self._rng.permutation(np.setdiff1d(np.arange(len(view.white)), fixed)))[:most]
+            for view, fixed in zip(self.views, (own, self._known[own]), strict=True)
+        )
+        return first, second, len(own)
+
+    def from_pairs(self, partners: Array, powers: Iterable[float] = (0.0, 0.5, 1.0)) -> Iterator[Attempt]:
+        """Describe each row by its likeness to the paired rows of its own table, and match those."""
+        paired = np.flatnonzero(partners >= 0)
+        first, second, fixed = self._samples[MOST_SEARCHED]
+        for power in powers:
+            x, y = (directions(view, power, 2 * AXES) for view in self.views)
+            plan = _balanced(
+                _standardised(x[first] @ (x[paired].T @ y[partners[paired]]) @ y[second].T), fixed
+            )
+            yield self._trained(plan, 0.0)
+
+    def from_axes(self, number: int) -> Attempt:
+        """The first starts try every sign of the leading axes; later ones turn them at random."""
+        first, second, fixed = self._samples[MOST_SEARCHED]
+        power = 1.0 if number.bit_count() % 2 else 0.5  # the rows' own shape, or a rounder one
+        x, y = directions(self.views[0], power)[first], directions(self.views[1], power)[second]
+        size = min(TURNED_AXES, x.shape[1], y.shape[1])
+        turn = np.diag(1 - 2 * (number >> np.arange(size) & 1))
+        if number >= 2**size:
+            turn = np.linalg.qr(turn + 0.6 * self._rng.standard_normal((size, size)))[0]
+            turn *= self._rng.choice([-1, 1], size)
+        cross = (np.eye(x.shape[1], size) @ turn @ np.eye(size, y.shape[1])).astype(np.float32)
+        for _ in range(ALIGNING_ROUNDS):
+            plan = _balanced(_standardised(x @ cross @ y.T), fixed)
+            cross = plan.cross(x, y)
+        shapes = np.prod([np.linalg.norm(side.T @ side) / len(side) for side in (x, y)])
+        return self._trained(plan, float(np.sum(cross**2) / (shapes + 1e-12)) * (power == 1))
+
+    def finished(self, attempt: Attempt) -> Attempt:
+        cross, information = self._train(attempt.cross, LATER_SIZES, MOST_FINISHED)
+        return attempt._replace(cross=cross, information=information)
+
+    def pairing(self, attempt: Attempt, size: int = LATER_SIZES[-1]) -> Pairing:
+        first, second, _ = self._samples[MOST_FINISHED]
+        u, kernel, v = self._plan(attempt.cross, size, MOST_FINISHED, rounds=12)
+        chances = u[:, None] * kernel * v
+        least = np.quantile(
+            chances.ravel()[:: 1 + chances.size // 50_000], max(0, 1 - MOST_LISTED / chances.size)
+        )
+        rows, partners = np.nonzero(chances >= max(least, 1e-6))
+        kept = chances[rows, partners].astype(float)
+        kept /= np.bincount(rows, kept)[rows]
+        return Pairing(
+            first[rows], second[partners], kept, (len(self.views[0].white), len(self.views[1].white))
+        )
+
+    def _trained(self, plan: Plan, likeness: float) -> Attempt:
+        first, second, _ = self._samples[MOST_SEARCHED]
+        cross = plan.cross(self.views[0].white[first], self.views[1].white[second])
+        return Attempt(self, *self._train(cross, FIRST_SIZES, MOST_SEARCHED), likeness)
+
+    def _train(self, cross: Array, sizes: Iterable[int], most: int) -> tuple[Array, float]:
+        x, y = (
+            view.white[rows, : LATER_SIZES[-1] + 1]
+            for view, rows in zip(self.views, self._samples[most], strict=False)
+        )
+        for size in sizes:
+            cross = self._plan(cross, size, most).cross(x, y)
+        correlations = np.linalg.svd(cross[:size, :size], compute_uv=False).clip(max=0.995)
+        return cross, float(-np.log1p(-(correlations**2)).sum() / 2)
+
+    def _plan(self, cross: Array, size: int, most: int, rounds: int = 3) -> Plan:
+        first, second, fixed = self._samples[most]
+        left, correlations, right = np.linalg.svd(cross[:size, :size], full_matrices=False)
+        correlations = correlations.clip(max=CLOSEST)
+        x, y = self.views[0].white[first, : len(left)], self.views[1].white[second, : right.shape[1]]
+        return _balanced(x @ (left * (correlations / (1 - correlations**2)) @ right) @ y.T, fixed, rounds)
+
+
+def directions(view: Components, power: float, count: int = AXES) -> Array:
+    """The rows at unit length, along the leading axes weighted by a power of their spreads."""
+    points = view.white[:, :count] * view.spreads[:count] ** np.float32(power)
+    return points / (np.linalg.norm(points, axis=1, keepdims=True) + np.float32(1e-12))
+
+
+def _standardised(scores: Array) -> Array:
+    scores *= np.float32(SHARPNESS / (np.sqrt(np.mean(scores[::7] ** 2)) + 1e-12))
+    return scores
+
+
+def _balanced(scores: Array, fixed: int, rounds: int = 3) -> Plan:
+    """A few of Sinkhorn's rounds, in place. The first `fixed` rows keep their partners."""
+    scores -= scores.max(axis=1, keepdims=True)
+    kernel = np.exp(np.maximum(scores, -30, out=scores), out=scores)
+    kernel[:fixed], kernel[:, :fixed] = 1e-9, 1e-9
+    kernel[np.diag_indices(fixed)] = 1
+    v = np.ones(kernel.shape[1], np.float32)
+    for _ in range(rounds):
+        u = 1 / (kernel @ v)
+        v = np.float32(len(u) / len(v)) / (u @ kernel)
+    return Plan(u, kernel, v)
