@@ -1,11 +1,11 @@
-"""How much a second core speeds up a sweep."""
+"""How much a second core speeds up a sweep, and what a search gains."""
 
 import os
 from unittest import mock
 
 import corrcore as cc
 from benchmarks.harness import Table, timed
-from benchmarks.tuning import figure_2
+from benchmarks.tuning import tuning_by_clock, tuning_by_cpu
 
 GRID = {"epsilon": [0.05, 0.1, 0.2], "omega": [1, 3]}
 SEEDS = 4
@@ -35,4 +35,4 @@ def two_cores() -> Table:
     )
 
 
-TABLES = (two_cores, figure_2)
+TABLES = (two_cores, tuning_by_cpu, tuning_by_clock)

@@ -1,21 +1,23 @@
 """How often `cc.tune` brings M3O to the exact answer, with no truth to go by."""
 
-import json
-import os
 import time
+from collections.abc import Callable
 from concurrent.futures import Executor, Future
-from pathlib import Path
 from typing import Any
 from unittest import mock
 
 import pandas as pd
 
 import corrcore as cc
-from benchmarks.harness import Table
+from benchmarks.harness import Table, timed
 
 DATA_SEEDS = range(7000, 7040)  # seeds 100 to 109 guided the ranges that are searched
 CPU_SECONDS = 110  # a minute of two cores, less what starting the workers and waiting on them takes
-JOURNAL = "CORRCORE_TUNING_JOURNAL"  # may name a file that keeps each instance's row, to resume from
+PROTOCOL = (
+    "The M3O paper's Figure 2 setting, on instances that did not guide the search's ranges. `cc.tune` has no "
+    "truth, so it scores by confidence, and it stops once a trial is sure of every match. Every trial starts "
+    "at random."
+)
 
 
 class _Here(Executor):
@@ -27,46 +29,57 @@ class _Here(Executor):
         return done
 
 
-def _search(data_seed: int) -> dict[str, Any]:
+def _by_cpu(problem: cc.ShuffledBlocks) -> tuple[Any, float]:
+    with mock.patch("time.perf_counter", time.process_time):
+        return timed(lambda: cc.tune(problem, "m3o", time_limit=CPU_SECONDS, executor=_Here()))
+
+
+def _by_clock(problem: cc.ShuffledBlocks) -> tuple[Any, float]:
+    return timed(lambda: cc.tune(problem, "m3o", time_limit=60))
+
+
+def _instance(data_seed: int, search: Callable[[Any], tuple[Any, float]]) -> dict[str, Any]:
     problem, truth = cc.example("blocks", "synthetic", data_seed=data_seed)
-    started = time.process_time()
-    with mock.patch("time.perf_counter", time.process_time):  # so that a busy machine changes nothing
-        tuned = cc.tune(problem, "m3o", time_limit=CPU_SECONDS, executor=_Here())
-    seconds = time.process_time() - started
-    default, best = (cc.solve(problem, "m3o", **options) for options in ({}, tuned.options))
-    return {
-        "data_seed": data_seed,
-        "default": int((default.matches != truth.matches).sum()),
-        "tuned": int((best.matches != truth.matches).sum()),
+    tuned, seconds = search(problem)
+    default = tuned.result if tuned.best == 0 else cc.solve(problem, "m3o")
+    row = {
+        "default": bool((default.matches == truth.matches).all()),
+        "tuned": bool((tuned.result.matches == truth.matches).all()),
         "trials": len(tuned.trials),
         "dropped": int((tuned.trials["status"] == "dropped").sum()),
         "seconds": seconds,
     }
+    print(data_seed, row, flush=True)  # the whole takes many minutes
+    return row
 
 
-def figure_2() -> Table:
-    journal = Path(os.environ[JOURNAL]) if JOURNAL in os.environ else None
-    rows = json.loads(journal.read_text()) if journal and journal.exists() else []
-    for data_seed in DATA_SEEDS[len(rows) :]:
-        rows.append(_search(data_seed))
-        if journal:
-            journal.write_text(json.dumps(rows))
-    runs = pd.DataFrame(rows)
-    missed = runs[runs["default"] > 0]
+def _summary(instances: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    runs = pd.DataFrame(instances)
+    return [
+        {
+            "Instances": label,
+            "Exact with defaults": f"{some['default'].sum()} of {len(some)}",
+            "Exact after tuning": f"{some['tuned'].sum()} of {len(some)}",
+            "Median trials": f"{some['trials'].median():.0f}",
+            "Dropped early": f"{some['dropped'].sum() / some['trials'].sum():.0%}",
+            "Median seconds": f"{some['seconds'].median():.1f}",
+        }
+        for label, some in (("All", runs), ("Those that the defaults miss", runs[~runs["default"]]))
+    ]
+
+
+def tuning_by_cpu() -> Table:
     return Table(
-        "Tuning M3O with no truth",
-        "The M3O paper's Figure 2 setting, on instances that did not guide the search. `cc.tune` scores by "
-        f"confidence and has {CPU_SECONDS} CPU seconds in one process, which stands for a minute on two "
-        "cores. It stops once a trial is sure of every match. Its options are then solved again.",
-        [
-            {
-                "Instances": label,
-                "Exact with defaults": f"{(some['default'] == 0).sum()} of {len(some)}",
-                "Exact after tuning": f"{(some['tuned'] == 0).sum()} of {len(some)}",
-                "Median trials": f"{some['trials'].median():.0f}",
-                "Dropped early": f"{some['dropped'].sum() / some['trials'].sum():.0%}",
-                "Median CPU seconds": f"{some['seconds'].median():.1f}",
-            }
-            for label, some in (("All", runs), ("Those that the defaults miss", missed))
-        ],
+        f"Tuning M3O for {CPU_SECONDS} CPU seconds",
+        f"{PROTOCOL} The trials run in one process, and seconds are its CPU time, so a busy machine changes "
+        "little. The budget stands for a minute on two cores.",
+        _summary([_instance(seed, _by_cpu) for seed in DATA_SEEDS]),
+    )
+
+
+def tuning_by_clock() -> Table:
+    return Table(
+        "Tuning M3O for a minute",
+        f"{PROTOCOL} `time_limit=60` on the default local processes, their start-up included.",
+        _summary([_instance(seed, _by_clock) for seed in DATA_SEEDS]),
     )
