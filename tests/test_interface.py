@@ -1,8 +1,10 @@
 """What a user's editor, type checker and `help` see."""
 
 import inspect
+import re
 import subprocess
 import sys
+from collections import defaultdict
 from pathlib import Path
 
 import pytest
@@ -72,3 +74,16 @@ def test_a_public_name_is_documented(name):
         assert not given_by_users or [one for one in signature.parameters if one not in described] == []
         if inspect.isfunction(public) and signature.return_annotation is not None:
             assert "Returns\n-------\n" in text
+
+
+def test_the_reference_lists_every_public_name():
+    listed = re.findall(r"^::: corrcore\.(\w+)", (ROOT / "docs" / "reference.md").read_text(), re.MULTILINE)
+    assert sorted(listed) == sorted(cc.__all__)
+
+
+def test_no_two_classes_have_one_name():
+    homes = defaultdict(list)
+    for path in (ROOT / "corrcore").rglob("*.py"):
+        for name in re.findall(r"^class (\w+)", path.read_text(encoding="utf-8"), re.MULTILINE):
+            homes[name].append(str(path.relative_to(ROOT)))
+    assert {name: paths for name, paths in homes.items() if len(paths) > 1} == {}
