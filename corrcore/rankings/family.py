@@ -16,6 +16,7 @@ FAMILY = Family(
     presets=examples.PRESETS,
     metrics=metrics.METRICS,
     score=metrics.score,
+    check_truth=metrics.check_truth,
     hold_out=metrics.hold_out,
     outcome=report.outcome,
     downloads=report.downloads,

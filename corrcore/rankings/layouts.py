@@ -1,6 +1,5 @@
 """Making a problem from a file's records, whichever way they are laid out."""
 
-import re
 from collections.abc import Collection, Hashable, Sequence
 
 import numpy as np
@@ -8,6 +7,8 @@ import pandas as pd
 from pandas.api.types import is_numeric_dtype
 
 from corrcore.errors import InputError
+from corrcore.files.headings import find_columns, has_names
+from corrcore.rankings.core import roles
 from corrcore.rankings.core.validation import hidden_entries
 from corrcore.rankings.examples.distortion import with_hidden_scores
 from corrcore.rankings.problem import Rankings
@@ -20,13 +21,8 @@ AS_GIVEN, TEST, BEND = "Use them all", "Hide a fifth as a test", "Hide a fifth, 
 BEND_STRENGTH = 2.0
 MOST_RECORD_COLUMNS = 12
 SAMPLE_ROWS = 50_000
-_HEADINGS = {
-    "Person": "user|person|people|respondent|customer|rater|judge|voter|participant|subject|reviewer|student",
-    "Item": "item|movie|film|product|book|song|title|isbn|game",
-    "Score": "score|rating|stars?|grade|rank|points|value",
-    "Preferred item": "winner|preferred|better|chosen",
-    "Other item": "loser|other|worse|rejected",
-}
+_OUTCOMES = {role: roles.OF_PAIRS[role][:4] for role in ("preferred", "other")}  # not "a" and "b"
+_NAMES = {ROWS: roles.OF_SCORES, PAIRS: roles.OF_PAIRS}
 
 
 def likely_layout(records: pd.DataFrame) -> str:
@@ -34,39 +30,44 @@ def likely_layout(records: pd.DataFrame) -> str:
     if not 3 <= records.shape[1] <= MOST_RECORD_COLUMNS:
         return WIDE
     sample = records.head(SAMPLE_ROWS)
-    if all(_headed(sample, role) for role in ROLES[PAIRS][1:]):
+    if len(find_columns(_short_names(sample), _OUTCOMES, loosely=True)) == 2:
         return PAIRS
-    person, first, second = (sample[name] for name in likely_columns(sample, PAIRS))
+    person, first, second = (sample[name] for name in _guessed_columns(sample, PAIRS))
     if _repeated_labels(person) and _repeated_labels(first) and _repeated_labels(second):
+        first, second = first.astype(str), second.astype(str)
         shared = len(set(first) & set(second)) / len(set(first) | set(second))
-        if shared >= 0.5 and not (first.astype(str) == second.astype(str)).any():
+        if shared >= 0.5 and (first == second).mean() < 0.01:
             return PAIRS
-    person, item, score = (sample[name] for name in likely_columns(sample, ROWS))
+    person, item, score = (sample[name] for name in _guessed_columns(sample, ROWS))
+    if len(find_columns(_short_names(sample), roles.OF_SCORES)) == 3:
+        return ROWS
     if not (_repeated_labels(person) and _repeated_labels(item) and is_numeric_dtype(score)):
         return WIDE
-    if all(_headed(sample, role) for role in ROLES[ROWS]):
-        return ROWS
     return ROWS if sample.duplicated([person.name, item.name]).mean() < 0.1 else WIDE
 
 
-def likely_columns(records: pd.DataFrame, layout: str) -> list[Hashable]:
-    """A column for each role: by its heading, or else the first that is left."""
+def likely_columns(records: pd.DataFrame, layout: str) -> list[Hashable | None]:
+    """A column for each role. In a file with a header, a role that no name settles has None."""
     if records.shape[1] < 3:
         raise InputError(f"This layout needs three columns, but the file has {records.shape[1]}.")
-    chosen: dict[str, Hashable] = {}
-    left = list(records.columns)
-    for role in reversed(ROLES[layout]):  # "user rating" is a score
-        if headed := [name for name in _headed(records, role) if name in left]:
-            chosen[role] = headed[0]
-            left.remove(headed[0])
+    if not (has_names(records) and all(isinstance(name, str) for name in records)):
+        return [*_guessed_columns(records, layout)]
+    named = roles.named_roles(list(records), _NAMES[layout])
+    return [named.get(role) for role in _NAMES[layout]]
+
+
+def _guessed_columns(records: pd.DataFrame, layout: str) -> list[Hashable]:
+    """A column for each role: by its heading, or else the first that is left."""
+    chosen = find_columns(_short_names(records), _NAMES[layout], loosely=True)
+    left = [name for name in records if name not in chosen.values()]
     if len(left) > 3 - len(chosen) and left[0] == records.columns[0] and records[left[0]].is_unique:
         left.pop(0)  # a row number
-    for role in ROLES[layout]:
+    for role in _NAMES[layout]:
         if role not in chosen:
-            numeric = [name for name in left if role == "Score" and is_numeric_dtype(records[name])]
+            numeric = [name for name in left if role == "score" and is_numeric_dtype(records[name])]
             chosen[role] = (numeric or left)[0]
             left.remove(chosen[role])
-    return [chosen[role] for role in ROLES[layout]]
+    return [chosen[role] for role in _NAMES[layout]]
 
 
 def likely_names(records: pd.DataFrame, not_data: Collection[Hashable]) -> Hashable | None:
@@ -87,11 +88,7 @@ def from_wide(records: pd.DataFrame, names: Hashable | None, left_out: Collectio
 
 
 def from_records(records: pd.DataFrame, layout: str, columns: Sequence[Hashable]) -> Rankings:
-    if len(set(columns)) < 3:
-        raise InputError("Choose three different columns.")
-    if layout == PAIRS:
-        return Rankings.from_pairs(records[list(columns)])
-    return Rankings.from_rows(records[list(columns)])
+    return (Rankings.from_pairs if layout == PAIRS else Rankings.from_rows)(records, columns=columns)
 
 
 def prepared(problem: Rankings, lower_is_better: bool, treatment: str) -> Case:
@@ -108,12 +105,9 @@ def prepared(problem: Rankings, lower_is_better: bool, treatment: str) -> Case:
     return with_hidden_scores(problem, hidden_entries(problem, rng), BEND_STRENGTH * (treatment == BEND), rng)
 
 
-def _headed(records: pd.DataFrame, role: str) -> list[Hashable]:
-    """Short headings only: a survey question may hold any word."""
-    named = [
-        name for name in records if len(str(name)) <= 20 and re.search(_HEADINGS[role], str(name).lower())
-    ]
-    return [name for name in named if role != "Score" or is_numeric_dtype(records[name])]
+def _short_names(records: pd.DataFrame) -> list[Hashable]:
+    """A survey's question may hold any word."""
+    return [name for name in records if len(str(name)) <= 20]
 
 
 def _repeated_labels(column: pd.Series) -> bool:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from corrcore.arrays import Array
+from corrcore.arrays import Array, checked_array
 from corrcore.errors import InputError
 from corrcore.lowrank.entries import Entries, Factors
 from corrcore.rankings.core import quality
@@ -31,8 +31,47 @@ class _Key(NamedTuple):
     liked: Array
 
 
+def check_truth(problem: Rankings, truth: RankingsTruth) -> None:
+    scores = checked_array(truth.score, "The true scores", dimensions=(1,), allow_missing=False)
+    for name, positions, count in zip(
+        ("person", "item"), (truth.person, truth.item), problem.shape, strict=True
+    ):
+        positions = np.asarray(positions)
+        if positions.shape != scores.shape:
+            raise InputError(
+                f"The truth has {len(scores):,} scores, but its {name} has the shape {positions.shape}."
+            )
+        if positions.dtype.kind not in "iu" or positions.min() < 0 or positions.max() >= count:
+            raise InputError(
+                f"The truth's {name} must hold positions from 0 to {count - 1:,}. "
+                "RankingsTruth.from_rows takes labels."
+            )
+
+
 def score(problem: Rankings, step: RankingsStep, truth: RankingsTruth, k: int = TOP) -> dict[str, float]:
-    """Means over the people whose true scores are not all equal. NDCG and precision look at the first `k`."""
+    """Kendall τ, Spearman ρ, NDCG and precision, as means over the people whose true scores differ.
+
+    Parameters
+    ----------
+    problem : Rankings
+    step : RankingsStep
+        Usually `result.step`.
+    truth : RankingsTruth
+    k : int
+        How many of each person's first items NDCG and precision look at.
+
+    Returns
+    -------
+    dict
+        With the keys "kendall", "spearman", "ndcg" and "precision".
+
+    Examples
+    --------
+    >>> import corrcore as cc
+    >>> problem, truth = cc.example("rankings", "synthetic", people=60, items=40, rank=1)
+    >>> score(problem, cc.solve(problem).step, truth, k=10)["kendall"] > 0.8
+    True
+    """
     key = _answer_key(truth, problem.shape)
     entries = key.order.entries
     found = ScoreOrder(entries, entries.products(step.left, step.right))
@@ -67,7 +106,9 @@ def _answer_key(truth: RankingsTruth, shape: tuple[int, int]) -> _Key:
     """
     by_person = np.argsort(truth.person, kind="stable")
     grades = np.asarray(truth.score, dtype=float)[by_person]
-    order = ScoreOrder(Entries(truth.person[by_person], truth.item[by_person], shape), grades)
+    order = ScoreOrder(
+        Entries(np.asarray(truth.person)[by_person], np.asarray(truth.item)[by_person], shape), grades
+    )
     if grades.min() < 0 or grades.max() > HIGHEST_GRADE:
         grades = 1 + 4 * order.percentiles
     return _Key(order, np.expm1(np.log(2) * grades), grades > (grades.min() + grades.max()) / 2)

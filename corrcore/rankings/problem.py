@@ -9,10 +9,13 @@ import pandas as pd
 
 from corrcore.arrays import Array
 from corrcore.errors import InputError
-from corrcore.lowrank.entries import Entries
+from corrcore.lowrank.entries import Entries, Factors
+from corrcore.phrases import counted, listed
+from corrcore.rankings.confidence import Leads, chances
+from corrcore.rankings.core.cycles import consistent
 from corrcore.rankings.core.latent import expected_scores
-from corrcore.rankings.core.listing import Listing, pairs_listing, rows_listing, table_listing
-from corrcore.rankings.core.pair_order import PairOrder, find_cycle
+from corrcore.rankings.core.listing import Listing, pairs_listing, places_among, rows_listing, table_listing
+from corrcore.rankings.core.pair_order import PairOrder
 from corrcore.rankings.core.score_order import ScoreOrder
 from corrcore.running.results import Result
 from corrcore.running.steps import Problem, Step
@@ -21,10 +24,26 @@ MOST_DENSE_CELLS = 250_000_000
 CELLS_AT_A_TIME = 2**21
 
 
-class Rankings(Problem):
-    """People × items, with NaN for missing. Higher is better, and only each person's order counts.
+class Rankings(Problem["RankingsResult"]):
+    """People's scores of some items. Higher is better, and only each person's order counts.
 
-    `people` and `items` are the labels of the estimate's rows and columns. `listing` is for `arguments`.
+    Parameters
+    ----------
+    scores : array, DataFrame or sparse matrix
+        People × items. NaN is missing, and so is whatever a sparse matrix does not store.
+    listing : dict, optional
+        The form that `arguments` returns, in place of `scores`.
+
+    Attributes
+    ----------
+    people, items : pandas.Index
+        The labels of the estimate's rows and columns.
+
+    Examples
+    --------
+    >>> import corrcore as cc
+    >>> cc.Rankings([[5, 3, None], [None, 1, 4]])
+    <Rankings: 2 people × 3 items; 4 scores>
     """
 
     family_name = "rankings"
@@ -42,6 +61,7 @@ class Rankings(Problem):
         self.shape = (len(self.people), len(self.items))
         if not len(listing["person"]):
             raise InputError("There is no observed score.")
+        self.warnings = tuple(listing.get("warnings", ()))
         if "score" in listing:
             self._take_scores(listing["person"], listing["item"], listing["score"])
         else:
@@ -53,22 +73,59 @@ class Rankings(Problem):
         self.warnings += self._guesses()
 
     @classmethod
-    def from_rows(cls, rows: Any, *, people: Any = None, items: Any = None) -> Self:
+    def from_rows(cls, rows: Any, *, people: Any = None, items: Any = None, columns: Any = None) -> Self:
         """From rows of (person, item, score).
 
-        `people` and `items` list the labels in the order wanted, or count them if they are 0, 1, 2...
-        By default they are the labels that occur, sorted.
+        Parameters
+        ----------
+        rows : DataFrame, array or list of tuples
+            Columns with usual names, such as "user", "movie" and "rating", are found in any order.
+        people, items : sequence or int, optional
+            The labels in the order wanted, or their number if they are 0, 1, 2... By default, the labels
+            that occur, sorted.
+        columns : sequence, optional
+            The names of the person, item and score columns, where they are not usual ones.
+
+        Returns
+        -------
+        Rankings
+
+        Examples
+        --------
+        >>> import corrcore as cc
+        >>> rows = {"rating": [5, 2], "isbn": ["034545104X", "0195153448"], "user": "Ann"}
+        >>> list(cc.Rankings.from_rows(rows).items)
+        ['0195153448', '034545104X']
         """
-        return cls(listing=rows_listing(rows, people, items))
+        return cls(listing=rows_listing(rows, people, items, columns))
 
     @classmethod
-    def from_pairs(cls, pairs: Any, *, people: Any = None, items: Any = None) -> Self:
-        """From rows of (person, a, b): this person prefers a to b. The rest is as in `from_rows`."""
-        return cls(listing=pairs_listing(pairs, people, items))
+    def from_pairs(cls, pairs: Any, *, people: Any = None, items: Any = None, columns: Any = None) -> Self:
+        """From rows of (person, a, b): this person prefers a to b.
+
+        Where a person's pairs contradict each other, the majority wins, and a warning says so.
+
+        Parameters
+        ----------
+        pairs : DataFrame, array or list of tuples
+            Columns with usual names, such as "judge", "winner" and "loser", are found in any order.
+        people, items, columns
+            As in `from_rows`.
+
+        Returns
+        -------
+        Rankings
+
+        Examples
+        --------
+        >>> import corrcore as cc
+        >>> cc.Rankings.from_pairs([("Ann", "tea", "milk"), ("Bo", "milk", "juice")])
+        <Rankings: 2 people × 3 items; 2 preferences>
+        """
+        return cls(listing=pairs_listing(pairs, people, items, columns))
 
     def arguments(self) -> dict[str, Any]:
-        everything = (self.order.better, self.order.worse) if isinstance(self.order, PairOrder) else ...
-        return {"listing": self._listing(everything)}
+        return {"listing": self._listing(self._stated_pairs if self.scores is None else ...)}
 
     def describe(self) -> str:
         noun = "preferences" if self.scores is None else "scores"
@@ -113,15 +170,21 @@ class Rankings(Problem):
         both = np.concatenate([np.ravel_multi_index((person, item), self.shape) for item in (better, worse)])
         cells, entry = np.unique(both, return_inverse=True)
         self.entries = Entries(*np.divmod(cells, self.shape[1]), self.shape)
-        edges = np.divmod(np.unique(entry[: len(person)] * len(cells) + entry[len(person) :]), len(cells))
-        if cycle := find_cycle(*edges, len(cells)):
-            names = [str(label) for label in self.items[self.entries.columns[[*cycle, cycle[0]]]]]
-            chain = " > ".join(names if len(names) <= 30 else [*names[:20], "…", *names[-2:]])
-            who = self.people[self.entries.rows[cycle[0]]]
-            raise InputError(
-                f"The preferences of person {who} form a cycle: {chain}. Remove one of its pairs."
+        self._stated_pairs = entry[: len(person)], entry[len(person) :]
+        stated, times = np.unique(
+            np.ravel_multi_index(self._stated_pairs, (len(cells),) * 2), return_counts=True
+        )
+        better, worse = np.divmod(stated, len(cells))
+        kept = consistent(better, worse, times, len(cells))
+        self.order = PairOrder(self.entries, better[kept], worse[kept])
+        if not kept.all():
+            first = np.argmin(kept)
+            who = self.people[np.unique(self.entries.rows[better[~kept]])]
+            winner, loser = self.items[self.entries.columns[[better[first], worse[first]]]]
+            self.warnings += (
+                f"The preferences of person {listed(who, 3)} contradict each other in a cycle. So "
+                f"{counted(int(times[~kept].sum()), 'pair')} had to go, such as {winner} over {loser}.",
             )
-        self.order = PairOrder(self.entries, *edges)
 
     def _guesses(self) -> tuple[str, ...]:
         silent = self.entries.per_row == 0
@@ -133,13 +196,7 @@ class Rankings(Problem):
             ),
             ("There is no data for item {}, so the place there is a guess.", self.items[self.guessed_items]),
         )
-        return tuple(
-            sentence.format(
-                ", ".join(map(str, labels[:3])) + f" and {len(labels) - 3:,} more" * (len(labels) > 3)
-            )
-            for sentence, labels in notes
-            if len(labels)
-        )
+        return tuple(sentence.format(listed(labels, 3)) for sentence, labels in notes if len(labels))
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,9 +206,14 @@ class RankingsTruth:
     person: Array
     item: Array
     score: Array
-    undistorted: Array | None = (
-        None  # what the problem's own scores were before each person's scale bent them
-    )
+    # What the problem's own scores were before each person's scale bent them.
+    undistorted: Array | None = None
+
+    @classmethod
+    def from_rows(cls, problem: Rankings, rows: Any, *, columns: Any = None) -> Self:
+        """From rows of (person, item, score) with the problem's labels, read as `Rankings.from_rows` does."""
+        listing = rows_listing(rows, problem.people, problem.items, columns)
+        return cls(listing["person"], listing["item"], listing["score"])
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -161,12 +223,24 @@ class RankingsStep(Step):
     right: Array
     # The standard deviation of a preference about its estimate; None if that is on the scores' own scale.
     noise: float | None = None
+    calibration: Array | None = None  # as `confidence.calibrate` gives it; None if nothing was tested
 
     def fitted(self, people: Array | slice | int = slice(None)) -> Array:
         return self.left[people] @ self.right.T
 
 
 class RankingsResult(Result[Rankings, RankingsStep]):
+    """Everybody's estimated order of all the items.
+
+    Examples
+    --------
+    >>> import corrcore as cc
+    >>> problem, _ = cc.example("rankings", "synthetic", people=40, items=20)
+    >>> result = cc.solve(problem)
+    >>> result.estimate.shape, list(result.top_items(1))
+    ((40, 20), ['person', 'place', 'item', 'estimate', 'guess', 'confidence'])
+    """
+
     @cached_property
     def estimate(self) -> Array:
         """People × items; within a row, higher is better."""
@@ -186,10 +260,58 @@ class RankingsResult(Result[Rankings, RankingsStep]):
             return self.estimate.clip(scores.min(), scores.max())
         return expected_scores(order, scores, self.estimate, noise)
 
-    def top_items(self, count: int = 10, *, unseen: bool = True) -> pd.DataFrame:
-        """Each person's best items, as rows of person, place, item, estimate, and whether it is a guess.
+    def prefers(self, person: Any, item: Any, other: Any) -> Any:
+        """The chance that a person likes one item better than another, unless they like both alike.
 
-        With `unseen`, only items of which the person has given no opinion are listed.
+        It is counted on preferences that the run hid from itself, and errs towards 0.5.
+
+        Parameters
+        ----------
+        person, item, other : label or sequence of labels
+
+        Returns
+        -------
+        float or numpy.ndarray
+            From 0 to 1; 0.9 or more is sure. NaN if the run tested nothing: it had too little data, was
+            given its λ, or was stopped early.
+
+        Examples
+        --------
+        >>> import corrcore as cc
+        >>> result = cc.solve(cc.Rankings([range(20)] * 60))
+        >>> result.prefers(0, 19, 0) > 0.9
+        True
+        """
+        try:
+            asked = np.broadcast_arrays(*(np.asarray(labels, object) for labels in (person, item, other)))
+        except ValueError as error:
+            raise InputError("person, item and other must be single labels, or equally many.") from error
+        people = places_among(self.problem.people, asked[0].ravel(), "person")
+        items, others = (places_among(self.problem.items, labels.ravel(), "item") for labels in asked[1:])
+        found = chances(self._leads(people, items, others), self.step.calibration)
+        return found.reshape(asked[0].shape) if asked[0].ndim else float(found[0])
+
+    @cached_property
+    def _leads(self) -> Leads:
+        return Leads(
+            self.problem.entries, self.problem.order.levels, Factors(self.step.left, self.step.right)
+        )
+
+    def top_items(self, count: int = 10, *, unseen: bool = True) -> pd.DataFrame:
+        """Each person's best items.
+
+        Parameters
+        ----------
+        count : int
+            How many for each person.
+        unseen : bool
+            List only items of which the person has given no opinion.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Rows of `person`, `place`, `item`, `estimate`, whether it is a `guess`, and the `confidence`
+            that the person likes it better than an average item, as in `prefers`.
         """
         if count < 1:
             raise InputError(f"count must be at least 1, not {count}.")
@@ -211,5 +333,6 @@ class RankingsResult(Result[Rankings, RankingsStep]):
                 "item": problem.items[item],
                 "estimate": estimate,
                 "guess": problem.guessed_people[person] | problem.guessed_items[item],
+                "confidence": chances(self._leads(person, item), self.step.calibration),
             }
         )

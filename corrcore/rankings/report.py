@@ -17,21 +17,25 @@ MOST_TABLE_CELLS = 5_000_000  # beyond this only the top items are offered
 
 def outcome(result: RankingsResult, truth: RankingsTruth | None) -> str:
     if truth is not None and not math.isnan(tau := score(result.problem, result.step, truth)["kendall"]):
-        return f"Unseen items are ranked {_closeness(tau)}: Kendall τ {tau:.2f} (1 is perfect, 0 is chance)."
+        return f"Unseen items are ranked {_closeness(tau)}: {_pairs_right(tau)}."
     ranked, values = f"Rankings for {result.problem.shape[0]:,} people", result.step.values
     if AT_CHANCE in result.warnings:
         return f"{ranked} are only guesses: hidden items came out no better than chance."
     tau = values.get("chosen_validation", values.get("validation", math.nan))
     if math.isnan(tau):
         return f"{ranked}, with no test on hidden items."
-    return f"{ranked}; hidden items came out {_closeness(tau)} (Kendall τ {tau:.2f})."
+    return f"{ranked}; hidden items came out {_closeness(tau)}: {_pairs_right(tau)}."
+
+
+def _pairs_right(tau: float) -> str:
+    return f"about {(1 + tau) / 2:.0%} of pairs are in the right order (Kendall τ {tau:.2f})"
 
 
 def _closeness(tau: float) -> str:
     grades = (
         (0.85, "almost perfectly"),
         (0.6, "well"),
-        (0.25, "roughly right"),
+        (0.25, "fairly well"),
         (0.08, "only a little better than chance"),
     )
     return next((words for least, words in grades if tau >= least), "no better than chance")

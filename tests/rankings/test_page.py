@@ -34,6 +34,7 @@ DUELS = pd.DataFrame([(person, a, b) for person in range(5) for a, b in ("ab", "
             ROWS,
             ["userId", "movieId", "user rating"],
         ),
+        (LONG.set_axis(["who", "what", "liking"], axis=1), ROWS, [None] * 3),
         (DUELS, PAIRS, [0, 1, 2]),
         (DUELS.set_axis(["judge", "loser", "winner"], axis=1), PAIRS, ["judge", "winner", "loser"]),
     ],

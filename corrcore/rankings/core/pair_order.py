@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from corrcore.arrays import Array
 from corrcore.lowrank.entries import Entries
@@ -93,20 +92,6 @@ class GraphProjection:
             run = run + 1 if pull @ change > 0 else 0  # momentum restarts once it works against the pull
             forces, ahead = updated, updated + run / (run + 3) * change
         raise ArithmeticError("the projection onto the preferences did not settle")
-
-
-def find_cycle(better: Array, worse: Array, count: int) -> list[int]:
-    """The entries around one cycle, each preferred to the next and the last to the first; or []."""
-    graph = _graph(better, worse, count)
-    component = connected_components(graph, connection="strong")[1]
-    inside = np.flatnonzero(component[better] == component[worse])
-    if not len(inside):
-        return []
-    cycle, start = [int(better[inside[0]])], worse[inside[0]]
-    came_from = breadth_first_order(graph, start)[1]
-    while cycle[-1] != start:
-        cycle.append(int(came_from[cycle[-1]]))
-    return [cycle[0], *cycle[:0:-1]]
 
 
 def _graph(sources: Array, targets: Array, count: int) -> sparse.csr_array:

@@ -48,6 +48,7 @@ class PenaltySearch:
         self._path, self._chosen = Decaying(HIGHEST), UNTUNED
         self._best, self._misses, self._steps_at_lam = -np.inf, 0, 0
         self._warnings: tuple[str, ...] = (UNCHECKED,) if validation and not self._validation else ()
+        self._calibration: Array | None = None
         self._lam, self._objective, self._settled = 0.0, 0.0, False
 
     def phases(self) -> Iterator[Rankings]:
@@ -84,6 +85,7 @@ class PenaltySearch:
             "values": values,
             "stage": "choosing λ on hidden preferences" if searching else "fitting every preference",
             "converged": self._settled and not searching,
+            "calibration": self._calibration if self._tuned and not searching else None,
             "explanation": "" if searching else self._explanation(),
             "warnings": () if searching else self._warnings + (() if self.fit.rank else (NO_FACTOR,)),
         }
@@ -105,6 +107,7 @@ class PenaltySearch:
             if agreement > self._best:
                 self._best, self._chosen, self._misses = agreement, self._path.value, 0
                 self._warnings = self._validation.warnings(by_person)
+                self._calibration = self._validation.calibration(self.fit.factors)
             finished |= self._misses >= PATIENCE or not self._path.decay(DECAY, LOWEST)
         if finished:
             self._warnings = self._warnings if self._options.lam is None else ()

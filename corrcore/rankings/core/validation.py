@@ -5,6 +5,7 @@ from numpy.random import Generator
 
 from corrcore.arrays import Array
 from corrcore.lowrank.entries import Entries, Factors, products_at
+from corrcore.rankings.confidence import Leads, calibrate
 from corrcore.rankings.core.pair_order import PairOrder
 from corrcore.rankings.core.quality import kendall
 from corrcore.rankings.core.score_order import ScoreOrder
@@ -54,6 +55,23 @@ class Validation:
             edges = Entries(entries.rows[order.better], entries.columns[order.better], entries.shape)
             return edges.row_means(np.sign(fitted[order.better] - fitted[order.worse]))
         return np.nan_to_num(kendall(order, ScoreOrder(entries, fitted)))
+
+    def calibration(self, factors: Factors) -> Array | None:
+        """How often a fit to the training part orders hidden pairs rightly, by their lead."""
+        assert self._hidden is not None
+        entries, order = self._hidden.entries, self._hidden.order
+        if isinstance(order, PairOrder):
+            better, worse = order.better, order.worse
+        else:  # each entry meets two others of its person's
+            one = np.tile(np.arange(len(entries)), 2)
+            starts, counts = entries.starts[entries.rows[one]], entries.per_row[entries.rows[one]]
+            other = starts + (one - starts + np.repeat([1, 2], len(entries))) % counts
+            ends = np.where(order.levels[one] > order.levels[other], [one, other], [other, one])
+            better, worse = np.unique(ends[:, order.levels[one] != order.levels[other]], axis=1)
+        leads = Leads(self.training.entries, self.training.order.levels, factors)
+        return (
+            calibrate(leads(entries.rows[better], *entries.columns[[better, worse]])) if len(better) else None
+        )
 
     def mean(self, by_person: Array) -> float:
         return float(self._weights @ by_person / self.size)

@@ -10,6 +10,7 @@ from plotly.graph_objects import Figure
 
 from corrcore.arrays import Array
 from corrcore.drawing import curves
+from corrcore.drawing.marks import marked
 from corrcore.drawing.panels import Panel, with_truth, without_truth
 from corrcore.drawing.style import BLUE, ORANGE, SIGNED_SCALE, axis, figure, placeholder
 from corrcore.lowrank.sparse_factors import leading_triplets
@@ -53,7 +54,7 @@ def table(run: RankingsRun, truth: RankingsTruth | None = None) -> Figure:
     }
     bare: dict[str, Any] = {"showticklabels": False, "showgrid": False, "ticks": ""}
     return figure(
-        [heatmap],
+        [marked(marked(heatmap, "person", people), "item", items, along="x")],
         xaxis=axis(_sample_title("Items", len(items), problem.shape[1]), **bare),
         yaxis=axis(_sample_title("People", len(people), problem.shape[0]), autorange="reversed", **bare),
     )
@@ -116,7 +117,7 @@ def _around(points: Array, counts: Array, most: int) -> Array:
 PANELS = (
     Panel("table", "Everybody's order", table, rows=2),
     Panel("curve", "One person's scale", curve, rows=2, choices=person_choice),
-    Panel("quality", "Ranking of held-out items", quality),
+    Panel("quality", "Ranking of hidden items", quality),
     Panel("objective", "Objective", curves.objective),
     Panel("favourites", "One person's top items", favourites, "Details", 6, 2, choices=person_choice),
     Panel("metrics", "All four metrics", all_metrics, "Details", 6, shown=with_truth),

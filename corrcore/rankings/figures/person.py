@@ -8,6 +8,7 @@ from plotly.graph_objects import Figure
 from scipy.optimize import isotonic_regression
 
 from corrcore.arrays import Array
+from corrcore.drawing.marks import marked
 from corrcore.drawing.style import BLUE, GREY, ORANGE, Trace, axis, evenly, figure, literal, placeholder
 from corrcore.errors import InputError
 from corrcore.rankings.problem import Rankings, RankingsStep, RankingsTruth
@@ -25,9 +26,8 @@ LONGEST_LABEL = 28
 def person_choice(problem: Rankings) -> tuple[Option, ...]:
     """By label where a list of them is practical, and otherwise by position."""
     default = _busiest(problem)
-    if problem.shape[0] <= MOST_NAMED_PEOPLE and len(set(names := tuple(map(str, problem.people)))) == len(
-        names
-    ):
+    names = tuple(map(str, problem.people[: MOST_NAMED_PEOPLE + 1]))
+    if len(set(names)) == problem.shape[0] <= MOST_NAMED_PEOPLE:
         return (Option("person", names[default], "whose scale to show", str, choices=names),)
     return (Option("person", default, "by row, from 0", int, low=0, high=problem.shape[0] - 1),)
 
@@ -42,7 +42,7 @@ def curve(run: RankingsRun, truth: RankingsTruth | None = None, person: int | st
     shown = np.argsort(scores)[evenly(len(scores), MOST_POINTS)]
     scores, items = scores[shown], problem.entries.columns[own][shown]
     vertical = axis("Level among the pairs" if problem.scores is None else "Score given")
-    dots = {
+    dots: Trace = {
         "type": "scatter",
         "mode": "markers",
         "name": "Items",
@@ -50,6 +50,7 @@ def curve(run: RankingsRun, truth: RankingsTruth | None = None, person: int | st
         "text": item_names(problem, items),
         "marker": {"color": BLUE, "size": 8, "opacity": 0.75},
     }
+    dots = marked(dots, "item", items)
     if run.step is None:
         return figure(
             [dots | {"x": np.arange(len(shown)) + 1}], xaxis=axis("Items, worst to best"), yaxis=vertical

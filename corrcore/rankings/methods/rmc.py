@@ -1,7 +1,7 @@
 """RMC: retargeted matrix completion.
 
 Minimises λ‖X‖∗ + ½‖z − X‖² over the matrix X, and over all targets z that keep each person's order by a
-margin ε. From Gunasekar, Koyejo and Ghosh, "Preference Completion from Partial Rankings".
+margin ε: equation (2) of Gunasekar, Koyejo and Ghosh, "Preference Completion from Partial Rankings" (2016).
 """
 
 from collections.abc import Iterator
@@ -24,14 +24,14 @@ class RMCOptions(PenaltyOptions):
 
 
 def steps(problem: Rankings, options: RMCOptions, rng: Generator) -> Iterator[RankingsStep]:
-    """Alternate the nearest targets that keep the order with a proximal gradient step towards them."""
+    """Algorithm 1: alternate the nearest targets that keep the order with a proximal step towards them."""
     search = PenaltySearch(problem, options, rng)
     for data in search.phases():
         project = data.order.projection()
         while search.data is data:
             # At ε = 1 the margins alone give the targets a spread of 1, however many levels people use.
-            targets = project(search.fit.ahead, options.epsilon / data.level_spread)
-            search.descend(targets, options.epsilon)
+            targets = project(search.fit.ahead, options.epsilon / data.level_spread)  # (4)
+            search.descend(targets, options.epsilon)  # (3)
             unexplained = data.entries.centred(targets).var() - data.entries.centred(search.fit.fitted).var()
             noise = float(np.sqrt(max(unexplained, 1e-4 * options.epsilon**2)))
             left, right = search.fit.factors
@@ -45,4 +45,6 @@ METHOD = Method(
     steps=steps,
     rule=r"z \gets \mathrm{Proj}_{\text{each order, margin }\varepsilon=<<epsilon>>}(X_\Omega) \qquad "
     r"X \gets \mathrm{shrink}_{\lambda=<<lam>>}\big(X + \mathcal{P}_\Omega^*(z - X_\Omega)\big)",
+    departure="It also fits a mean for each item and person, and keeps at most 40 factors.",
+    published={"offsets": False, "most_rank": 200},
 )

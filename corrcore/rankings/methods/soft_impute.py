@@ -27,4 +27,6 @@ METHOD = Method(
     options=PenaltyOptions,
     steps=steps,
     rule=r"X \gets \mathrm{shrink}_{\lambda=<<lam>>}\big(X + \mathcal{P}_\Omega^*(y - X_\Omega)\big)",
+    departure="It also fits a mean for each item and person, and keeps at most 40 factors.",
+    published={"offsets": False, "most_rank": 200},
 )

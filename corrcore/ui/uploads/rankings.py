@@ -1,7 +1,6 @@
 """The Rankings page's upload: a wide table, rows of scores, or rows of pairwise preferences."""
 
-import zlib
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from typing import Any
 
 import pandas as pd
@@ -9,6 +8,7 @@ import streamlit as st
 
 from corrcore.files.reading import Reading
 from corrcore.rankings import layouts
+from corrcore.rankings.core.roles import holds_places
 from corrcore.running.family import Case
 from corrcore.ui.uploads.form import UploadForm
 
@@ -23,57 +23,47 @@ def upload(form: UploadForm) -> Case | None:
     if reading is None:
         return None
     records = reading.content
-    file = zlib.crc32(repr((reading.name, list(records.columns))).encode())
-
-    def remembered(name: str) -> dict[str, Any]:
-        """Choices belong to one file, so that another file gets its own guesses."""
-        return {"key": form.key(f"{name}.{file}"), "persist_state": "session"}
-
     offered = (layouts.WIDE, layouts.ROWS, layouts.PAIRS)
     layout = st.selectbox(
-        "Layout", offered, offered.index(layouts.likely_layout(records)), **remembered("layout")
+        "Layout", offered, offered.index(layouts.likely_layout(records)), **form.kept("layout", reading)
     )
-    with st.expander("Columns"):
-        if layout == layouts.WIDE:
-            columns = _wide_columns(reading, remembered)
-        else:
-            columns = _record_columns(records, layout, remembered)
+    if layout == layouts.WIDE:
+        columns = _wide_columns(form, reading)
+    else:
+        likely = dict(zip(layouts.ROLES[layout], layouts.likely_columns(records, layout), strict=True))
+        columns = list(form.assign_columns(reading, likely).values())
     lower_is_better, treatment = False, layouts.AS_GIVEN
     if layout != layouts.PAIRS:
-        lower_is_better = st.checkbox("Lower is better, as with 1st place", **remembered("lower"))
+        places = layout == layouts.ROWS and holds_places(columns[2])
+        lower_is_better = st.checkbox(
+            "Lower is better, as with 1st place", places, **form.kept("lower", reading, places)
+        )
         treatments = (layouts.AS_GIVEN, layouts.TEST, layouts.BEND)
         explained = "Hidden scores give a known answer. Bending keeps each person's order and nothing else."
-        treatment = st.radio("My scores", treatments, help=explained, **remembered("treatment"))
-    case = form.case(_case, records, layout, columns, lower_is_better, treatment)
-    _state_reading(form, records, layout, columns)
-    return case
+        treatment = st.radio("My scores", treatments, help=explained, **form.kept("treatment", reading))
+    return form.case(_case, records, layout, columns, lower_is_better, treatment)
 
 
-def _wide_columns(reading: Reading[pd.DataFrame], remembered: Callable[[str], dict[str, Any]]) -> list[Any]:
+def _wide_columns(form: UploadForm, reading: Reading[pd.DataFrame]) -> list[Any]:
     """The column of names, or None, and then the columns to leave out."""
     records, not_data = reading.content, reading.diagnostics.not_data
     choices: list[Hashable] = [None, *records.columns]
-    likely = choices.index(layouts.likely_names(records, not_data))
-    names = st.selectbox(
-        "People's names",
-        choices,
-        likely,
-        lambda name: "(row numbers)" if name is None else str(name),
-        **remembered("names"),
-    )
     numeric = list(records.select_dtypes("number").columns)
-    ids = [name for name in numeric if name in not_data]
-    return [names, *st.multiselect("Numbers that are not scores", numeric, ids, **remembered("left_out"))]
-
-
-def _record_columns(
-    records: pd.DataFrame, layout: str, remembered: Callable[[str], dict[str, Any]]
-) -> list[Any]:
-    names = list(records.columns)
-    return [
-        st.selectbox(role, names, names.index(likely), **remembered(f"{layout}.{role}"))
-        for role, likely in zip(layouts.ROLES[layout], layouts.likely_columns(records, layout), strict=True)
-    ]
+    with st.expander("Columns"):
+        names = st.selectbox(
+            "People's names",
+            choices,
+            choices.index(layouts.likely_names(records, not_data)),
+            lambda name: "(row numbers)" if name is None else str(name),
+            **form.kept("names", reading),
+        )
+        ids = [name for name in numeric if name in not_data]
+        left_out = st.multiselect(
+            "Numbers that are not scores", numeric, ids, **form.kept("left_out", reading)
+        )
+    if unused := [str(name) for name in records if name not in numeric or name in (names, *left_out)]:
+        form.preview.text(f"Not used as scores: {'; '.join(unused)}")
+    return [names, *left_out]
 
 
 def _case(
@@ -84,13 +74,3 @@ def _case(
     else:
         problem = layouts.from_records(records, layout, columns)
     return layouts.prepared(problem, lower_is_better, treatment)
-
-
-def _state_reading(form: UploadForm, records: pd.DataFrame, layout: str, columns: list[Any]) -> None:
-    if layout == layouts.WIDE:
-        scores = set(records.select_dtypes("number").columns) - set(columns)
-        if unused := [str(name) for name in records if name not in scores]:
-            form.preview.text(f"Not used as scores: {'; '.join(unused)}")
-    else:
-        roles = zip(layouts.ROLES[layout], columns, strict=True)
-        form.preview.text(" ".join(f"{role}: column {name}." for role, name in roles))

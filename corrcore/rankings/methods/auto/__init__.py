@@ -9,6 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from corrcore.arrays import Array
+from corrcore.lowrank.entries import Factors
 from corrcore.rankings.core.validation import UNCHECKED, Validation
 from corrcore.rankings.methods.auto.score_models import FaceValueFit, OrderFit, ScoreModel
 from corrcore.rankings.problem import Rankings, RankingsStep
@@ -57,9 +58,14 @@ def steps(problem: Rankings, options: AutoOptions, rng: Generator) -> Iterator[R
             yield replace(best.step, stage="trying more factors")
     fit = best.reading(problem, best.rank, rng)
     checked = {"chosen_validation": best.step.values["validation"]}
+    calibration = validation.calibration(Factors(best.step.left, best.step.right))
     for step in _final(fit, best.reason, checked, validation.warnings(best.by_person)):
         ready = fit.sweeps >= WARM_UP_SWEEPS
-        yield step if ready else replace(best.step, stage=step.stage, warnings=step.warnings)
+        yield (
+            replace(step, calibration=calibration)
+            if ready
+            else replace(best.step, stage=step.stage, warnings=step.warnings)
+        )
 
 
 def _trials(validation: Validation, rank: int, rng: Generator) -> Iterator[RankTrial]:

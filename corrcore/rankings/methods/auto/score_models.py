@@ -20,10 +20,8 @@ class ScoreModel(ABC):
     """The factor model, with one way to get its targets from the data."""
 
     def __init__(self, data: Rankings, rank: int, rng: Generator) -> None:
-        self.sweeps, self.change = (
-            0,
-            np.inf,
-        )  # the last sweep's change of the fit, whose targets have spread 1
+        self.sweeps = 0
+        self.change = np.inf  # of the fit in the last sweep; its targets have spread 1
         self._fitted = np.zeros(len(data.entries))
         self._first_targets = self._start(data, rng)
         self.model = SparseFactorModel(data.entries, self._first_targets, rank, rng)
