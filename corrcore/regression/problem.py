@@ -143,7 +143,7 @@ class ShuffledRegression(Problem["RegressionResult"]):
         ]
         if self.known is not None:
             warnings += tables.gaps("known", self.known, self.target_labels, self.known_names)
-        observed = ~np.isnan(self.targets).reshape(len(self.targets), -1).all(axis=1)
+        observed = np.any(~np.isnan(self.targets).reshape(len(self.targets), -1), axis=1)
         stranded = ~np.isin(self.target_gates, self.feature_gates)
         if stranded[observed].all():
             raise InputError("No gate holds both a target and a row of features.")

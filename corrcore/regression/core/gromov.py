@@ -22,7 +22,7 @@ class PointSet:
     def __init__(self, table: Array) -> None:
         centred = linear.centred(table)
         spread = centred.std(axis=0)
-        self.points = centred / np.where(spread > 0, spread, 1) / np.sqrt(max(np.count_nonzero(spread), 1))
+        self.points = centred / np.where(spread > 0, spread, 1) / np.sqrt(np.count_nonzero(spread) or 1)
         lengths, ones = np.sum(self.points**2, axis=1), np.ones(len(table))
         self.left = np.column_stack([lengths, ones, -2 * self.points])
         self.right = np.column_stack([ones, lengths, self.points])

@@ -40,3 +40,15 @@ def shuffled_case(clean: ShuffledRegression, share: float, seed: int) -> Case:
     arguments["features"] = features.reset_index(drop=True) if clean.feature_labels is None else features
     matches = design.for_every_target(np.argsort(order)[design.observed], -1)
     return Case(ShuffledRegression(**arguments), RegressionTruth(matches, coef))
+
+
+def split_case(
+    table: Array, rows: int, share: float, gates: int, rng: Generator, misgated: float = 0
+) -> Case:
+    """The first `rows` of a table whose last column is the target, shuffled. The others are the test."""
+    groups = gates_by_value(table[:rows, -1], gates)
+    if misgated:
+        groups = groups[partial_shuffle(np.zeros(rows, int), misgated, rng)]
+    order = partial_shuffle(groups, share, rng)
+    problem = ShuffledRegression(table[order, :-1], table[:rows, -1], groups=groups, intercept=True)
+    return Case(problem, RegressionTruth(np.argsort(order), None, table[rows:, :-1], table[rows:, -1]))

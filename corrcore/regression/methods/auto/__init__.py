@@ -56,7 +56,9 @@ def _better_with_intercept(design: Design, evidence: float) -> bool:
     problem = design.problem
     if problem.intercept or not consensus.applies_to(problem) or NEEDS_INTERCEPT in problem.warnings:
         return False
-    freer = Design(ShuffledRegression(**problem.arguments() | {"intercept": True}))
+    arguments = problem.arguments()
+    arguments["intercept"] = True
+    freer = Design(ShuffledRegression(**arguments))
     trials = islice(mixture.trials(freer, np.random.default_rng(0)), 3)
     return any(trial.evidence > 1.05 * evidence + 2 * mixture.CLEAR_EVIDENCE for trial in trials)
 

@@ -1,0 +1,1 @@
+"""The figures and tables that paper.py lists, by paper and by kind of data."""
