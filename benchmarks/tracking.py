@@ -11,7 +11,7 @@ from benchmarks.harness import Table, experiment_table, footprint, public_data
 from corrcore.arrays import Array
 from corrcore.running.family import Case
 from corrcore.running.results import SURE
-from corrcore.tracking.core.boxes import centred, overlap
+from corrcore.tracking.boxes import centred, overlap
 from corrcore.tracking.core.pairing import best_pairs
 from corrcore.tracking.core.tracks import believed, track_table
 from corrcore.tracking.examples import CrowdSettings, crowd

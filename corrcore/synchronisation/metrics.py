@@ -7,8 +7,8 @@ from scipy import sparse
 from corrcore.arrays import Array
 from corrcore.errors import InputError
 from corrcore.running.family import HeldOut, Metric
-from corrcore.synchronisation.core.rounding import membership
 from corrcore.synchronisation.problem import MatchesResult, MatchesStep, MatchesTruth, PairwiseMatches
+from corrcore.synchronisation.rounding import membership
 
 METRICS = (
     Metric("f_score", "F-score", higher_is_better=True, format=".3f"),

@@ -13,8 +13,8 @@ from corrcore.arrays import Array, checked_array, labels_of
 from corrcore.errors import InputError
 from corrcore.running.results import Result
 from corrcore.running.steps import Problem, Step
-from corrcore.synchronisation.core import checks
-from corrcore.synchronisation.core.rounding import membership, one_to_one
+from corrcore.synchronisation import checks
+from corrcore.synchronisation.rounding import membership, one_to_one
 
 
 class ObjectPairs(NamedTuple):

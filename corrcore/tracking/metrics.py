@@ -11,8 +11,8 @@ from scipy import sparse
 from corrcore.arrays import Array
 from corrcore.errors import InputError
 from corrcore.running.family import HeldOut, Metric
+from corrcore.tracking.boxes import centred, overlap
 from corrcore.tracking.columns import track_array
-from corrcore.tracking.core.boxes import centred, overlap
 from corrcore.tracking.core.pairing import best_pairs, best_sparse_pairs
 from corrcore.tracking.problem import Detections, TrackingStep, TrackingTruth
 

@@ -12,9 +12,9 @@ from corrcore.files.headings import has_names
 from corrcore.phrases import listed, quoted
 from corrcore.running.results import Result
 from corrcore.running.steps import Problem, Step
+from corrcore.tracking.boxes import centred
 from corrcore.tracking.columns import BOX, DETECTION_ROLES, Roles, by_role, track_array
-from corrcore.tracking.core.boxes import centred
-from corrcore.tracking.core.scores import CONFIDENT, as_probabilities
+from corrcore.tracking.scores import CONFIDENT, as_probabilities
 
 LAST_FRAME = 2**53
 NAME = "The table of detections"

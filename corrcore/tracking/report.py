@@ -9,8 +9,8 @@ from corrcore.running.downloads import csv_bytes
 from corrcore.running.family import Download
 from corrcore.running.inspection import Card, Inspection, Item
 from corrcore.running.results import SURE
+from corrcore.tracking.boxes import centred, overlap
 from corrcore.tracking.columns import BOX
-from corrcore.tracking.core.boxes import centred, overlap
 from corrcore.tracking.metrics import evaluate, rows_by_frame
 from corrcore.tracking.motchallenge import motchallenge_bytes
 from corrcore.tracking.problem import TrackingResult, TrackingTruth

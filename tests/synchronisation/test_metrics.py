@@ -11,8 +11,8 @@ from corrcore.drawing.panels import shown_panels
 from corrcore.lessons.cycles import LESSON
 from corrcore.running.results import Snapshot
 from corrcore.synchronisation import metrics
-from corrcore.synchronisation.core.rounding import one_to_one
 from corrcore.synchronisation.examples.generators import partial_permutations
+from corrcore.synchronisation.rounding import one_to_one
 
 
 @pytest.mark.parametrize("method", ["spectral", "match-eig"])

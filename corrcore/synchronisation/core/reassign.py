@@ -8,8 +8,8 @@ from scipy.optimize import linear_sum_assignment
 
 from corrcore.arrays import Array
 from corrcore.synchronisation.core.evidence import Evidence
-from corrcore.synchronisation.core.rounding import membership
 from corrcore.synchronisation.problem import PairwiseMatches
+from corrcore.synchronisation.rounding import membership
 
 UNPLACED = -1
 FORBIDDEN = -1e9

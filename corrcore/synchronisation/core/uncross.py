@@ -7,8 +7,8 @@ from scipy.sparse.linalg import eigsh
 
 from corrcore.arrays import Array
 from corrcore.synchronisation.core.evidence import Evidence
-from corrcore.synchronisation.core.rounding import membership
 from corrcore.synchronisation.problem import PairwiseMatches
+from corrcore.synchronisation.rounding import membership
 
 SUSPICIOUS = 0.15  # matches between two identities, over those inside the weaker one
 MOST_TRIES = 60

@@ -8,10 +8,10 @@ from scipy.sparse.csgraph import connected_components
 
 from corrcore.errors import InputError
 from corrcore.running.family import Case
-from corrcore.synchronisation.core.rounding import shuffled_within
 from corrcore.synchronisation.examples.generators import MOST_MATCHES, corrupted_matches
 from corrcore.synchronisation.point_sets import match_point_sets
 from corrcore.synchronisation.problem import MatchesTruth, PairwiseMatches
+from corrcore.synchronisation.rounding import shuffled_within
 
 
 def spoil_matches(clean: PairwiseMatches, shuffled: float, seed: int = 0) -> Case:

@@ -8,11 +8,11 @@ from corrcore.arrays import Array
 from corrcore.drawing.curves import curves
 from corrcore.drawing.panels import Panel, with_truth, without_truth
 from corrcore.drawing.style import BLUE, GREY, RED, SKY, WEIGHT_SCALE, axis, evenly, figure, placeholder
-from corrcore.synchronisation.core.rounding import membership
 from corrcore.synchronisation.core.subspace import SHOWN_COLUMNS, SHOWN_ROWS
 from corrcore.synchronisation.figures.lines import MatchesRun, choices, match_lines
 from corrcore.synchronisation.metrics import are_matched
 from corrcore.synchronisation.problem import MatchesStep, MatchesTruth, PairwiseMatches
+from corrcore.synchronisation.rounding import membership
 
 MOST_OBJECTS = 60
 MOST_MAPPED_POINTS = 2000

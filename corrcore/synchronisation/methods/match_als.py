@@ -9,9 +9,9 @@ from numpy.random import Generator
 from corrcore.arrays import Array
 from corrcore.running.family import Method
 from corrcore.running.options import RunOptions, iteration_limit, option
-from corrcore.synchronisation.core.rounding import round_product
 from corrcore.synchronisation.core.subspace import dense_limit, universe_of
 from corrcore.synchronisation.problem import MatchesStep, PairwiseMatches
+from corrcore.synchronisation.rounding import round_product
 
 MOST_POINTS = 4000
 FIRST_MU = 64.0

@@ -8,9 +8,9 @@ from numpy.random import Generator
 
 from corrcore.running.family import Method
 from corrcore.running.options import RunOptions, option
-from corrcore.synchronisation.core.rounding import round_product
 from corrcore.synchronisation.core.subspace import dense_limit, leading_eigenpairs, universe_of
 from corrcore.synchronisation.problem import MatchesStep, PairwiseMatches
+from corrcore.synchronisation.rounding import round_product
 
 MOST_POINTS = 12_000
 

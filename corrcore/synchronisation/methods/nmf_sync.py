@@ -9,9 +9,9 @@ from scipy import linalg
 
 from corrcore.running.family import Method
 from corrcore.running.options import RunOptions, option
-from corrcore.synchronisation.core.rounding import project
 from corrcore.synchronisation.core.subspace import anchors, leading_eigenpairs, too_large, universe_of
 from corrcore.synchronisation.problem import MatchesStep, PairwiseMatches
+from corrcore.synchronisation.rounding import project
 
 FLOOR = 1e-9  # a multiplicative update can never leave an exact zero
 

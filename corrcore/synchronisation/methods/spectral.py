@@ -6,7 +6,6 @@ from numpy.random import Generator
 
 from corrcore.running.family import Method
 from corrcore.running.options import RunOptions
-from corrcore.synchronisation.core.rounding import project
 from corrcore.synchronisation.core.subspace import (
     anchors,
     kept_score,
@@ -15,6 +14,7 @@ from corrcore.synchronisation.core.subspace import (
     universe_of,
 )
 from corrcore.synchronisation.problem import MatchesStep, PairwiseMatches
+from corrcore.synchronisation.rounding import project
 
 
 def steps(problem: PairwiseMatches, options: RunOptions, rng: Generator) -> Iterator[MatchesStep]:

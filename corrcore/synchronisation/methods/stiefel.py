@@ -12,10 +12,10 @@ from corrcore.arrays import Array
 from corrcore.running.family import Method
 from corrcore.running.options import RunOptions, option
 from corrcore.synchronisation.core.evidence import Evidence
-from corrcore.synchronisation.core.rounding import membership, project
 from corrcore.synchronisation.core.subspace import kept_score, too_large, universe_of
 from corrcore.synchronisation.core.uncross import uncross
 from corrcore.synchronisation.problem import MatchesStep, PairwiseMatches
+from corrcore.synchronisation.rounding import membership, project
 
 SETTLED_SPARSITY = 1e-3
 SHORTEST_STEP = 0.2

@@ -3,7 +3,7 @@
 import numpy as np
 
 from corrcore.arrays import Array
-from corrcore.tracking.core.boxes import pairing_cost
+from corrcore.tracking.boxes import pairing_cost
 from corrcore.tracking.problem import Detections
 
 WEIGHT_NAMES = ("position_smoothing", "size_smoothing", "position_momentum", "size_momentum")

@@ -9,8 +9,8 @@ from corrcore.arrays import Array
 from corrcore.running.options import RunOptions, option
 from corrcore.tracking.core.linear_motion import LinearMotion
 from corrcore.tracking.core.pairing import best_pairs
-from corrcore.tracking.core.scores import FAINT
 from corrcore.tracking.problem import Detections
+from corrcore.tracking.scores import FAINT
 
 FRAMES_PER_STEP = 400
 PATIENCE_PER_BOX = 2  # frames unseen; a young track may be clutter, so it dies sooner

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from corrcore.arrays import Array
-from corrcore.tracking.core.boxes import cornered
+from corrcore.tracking.boxes import cornered
 from corrcore.tracking.problem import Detections
 
 SUREST = 0.95  # no detector is right more often than this, whatever its score

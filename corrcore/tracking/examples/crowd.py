@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from corrcore.arrays import Array
-from corrcore.tracking.core.boxes import cornered
+from corrcore.tracking.boxes import cornered
 
 WIDTH, HORIZON = 1280.0, 120.0  # pixels
 FARTHEST, NEAREST = 330.0, 700.0  # the rows of the picture in which feet may be

@@ -14,7 +14,7 @@ from corrcore.arrays import Array
 from corrcore.running.family import Method
 from corrcore.running.options import option
 from corrcore.running.schedule import Plateau
-from corrcore.tracking.core.boxes import cost_gradient, pairing_cost
+from corrcore.tracking.boxes import cost_gradient, pairing_cost
 from corrcore.tracking.core.linear_motion import WEIGHT_NAMES, LinearMotion
 from corrcore.tracking.core.tracker import TrackerOptions, follow, size_refusal
 from corrcore.tracking.core.tracks import track_table

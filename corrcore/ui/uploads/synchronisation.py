@@ -10,7 +10,7 @@ import streamlit as st
 from corrcore.files.reading import Reading
 from corrcore.running.family import Case
 from corrcore.synchronisation import layouts
-from corrcore.synchronisation.core.checks import MOST_POINTS
+from corrcore.synchronisation.checks import MOST_POINTS
 from corrcore.synchronisation.examples import shuffling
 from corrcore.synchronisation.problem import PairwiseMatches
 from corrcore.ui.uploads.form import UploadForm

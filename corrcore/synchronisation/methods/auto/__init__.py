@@ -12,13 +12,13 @@ from corrcore.running.family import Method
 from corrcore.running.options import RunOptions
 from corrcore.synchronisation.core.evidence import Evidence, fitted
 from corrcore.synchronisation.core.reassign import largest, reassign, renumbered
-from corrcore.synchronisation.core.rounding import project, shuffled_within
 from corrcore.synchronisation.core.search import grown, improve
 from corrcore.synchronisation.core.subspace import corner, too_large
 from corrcore.synchronisation.core.triangles import Trust, trust_from_triangles
 from corrcore.synchronisation.methods.auto.consensus import FEWEST_DRAWS, confidence, consensus, draws
 from corrcore.synchronisation.methods.stiefel import StiefelOptions, sparse_basis
 from corrcore.synchronisation.problem import MatchesStep, PairwiseMatches
+from corrcore.synchronisation.rounding import project, shuffled_within
 
 MOST_POINTS_PER_OBJECT = 3000
 MOST_ASSIGNMENT_CELLS = 30_000_000

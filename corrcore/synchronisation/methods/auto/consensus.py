@@ -9,9 +9,9 @@ from scipy import sparse
 from corrcore.arrays import Array
 from corrcore.synchronisation.core.evidence import Evidence, fitted
 from corrcore.synchronisation.core.reassign import reassign, renumbered
-from corrcore.synchronisation.core.rounding import membership
 from corrcore.synchronisation.core.triangles import Trust
 from corrcore.synchronisation.problem import PairwiseMatches
+from corrcore.synchronisation.rounding import membership
 
 FEWEST_DRAWS, MOST_DRAWS = 5, 150
 ASSIGNMENTS, CELLS = 3000, 50_000_000  # the budgets for all draws

@@ -15,7 +15,7 @@ from corrcore.tracking.methods.auto.camera import camera_path, voted_links
 from corrcore.tracking.methods.auto.confidence import assessed
 from corrcore.tracking.methods.auto.noise import Noise, coordinates, first_guess, measure_noise
 from corrcore.tracking.methods.auto.smoothing import smoothed
-from corrcore.tracking.methods.auto.sweep import Sweep
+from corrcore.tracking.methods.auto.sweep import Relinking
 from corrcore.tracking.methods.untrained import first_pass
 from corrcore.tracking.problem import Detections, TrackingStep
 
@@ -52,18 +52,18 @@ def steps(problem: Detections, options: AutoTrackerOptions, rng: Generator) -> I
     scene, longest = Scene.learnt(problem, voted_links(problem), guess_noise=True), options.longest_gap
     no_links = np.full(len(problem.frames), -1)
     for stage in ("Following objects frame by frame", "Following them with the measured noise"):
-        sweep = Sweep(problem, scene.points, scene.noise, no_links, min(longest, CAUTIOUS_GAP))
+        sweep = Relinking(problem, scene.points, scene.noise, no_links, min(longest, CAUTIOUS_GAP))
         step, scene = yield from _run(sweep, replace(step, stage=stage))
     for backwards, gap in ((False, longest // 3), (True, longest), (False, longest)):
         stage = f"Mending the tracks {'backwards' if backwards else 'forwards'}, over gaps of up to {gap}"
-        sweep = Sweep(problem, scene.points, scene.noise, sweep.previous, gap, backwards=backwards)
+        sweep = Relinking(problem, scene.points, scene.noise, sweep.previous, gap, backwards=backwards)
         step, scene = yield from _run(sweep, replace(step, stage=stage))
 
     judged, previous, step = sweep, sweep.previous, replace(step, stage="Adding faint boxes")
     if not problem.confident.all():
         previous = only(previous, believed(problem, previous, LEAST_EVIDENCE))
         for backwards in (True, False):
-            sweep = Sweep(
+            sweep = Relinking(
                 problem, scene.points, scene.noise, previous, longest, backwards=backwards, final=True
             )
             yield from (step for _ in sweep)
@@ -71,7 +71,7 @@ def steps(problem: Detections, options: AutoTrackerOptions, rng: Generator) -> I
     yield _finished(problem, scene, previous, judged, step)
 
 
-def _run(sweep: Sweep, step: TrackingStep) -> Steps[TrackingStep, None, tuple[TrackingStep, Scene]]:
+def _run(sweep: Relinking, step: TrackingStep) -> Steps[TrackingStep, None, tuple[TrackingStep, Scene]]:
     yield from (step for _ in sweep)
     problem, miss = sweep.problem, sweep.miss()
     scene = Scene.learnt(problem, sweep.previous)
@@ -90,7 +90,7 @@ def _run(sweep: Sweep, step: TrackingStep) -> Steps[TrackingStep, None, tuple[Tr
 
 
 def _finished(
-    problem: Detections, scene: Scene, previous: Array, judged: Sweep, step: TrackingStep
+    problem: Detections, scene: Scene, previous: Array, judged: Relinking, step: TrackingStep
 ) -> TrackingStep:
     rows = track_rows(problem, previous, believed(problem, previous, LEAST_EVIDENCE))
     boxes = smoothed(problem, scene.points, scene.noise, previous, rows)

@@ -7,7 +7,7 @@ import numpy as np
 from corrcore.arrays import Array
 from corrcore.running.results import SURE
 from corrcore.tracking.core.tracks import TrackRows
-from corrcore.tracking.methods.auto.sweep import Sweep
+from corrcore.tracking.methods.auto.sweep import Relinking
 from corrcore.tracking.problem import TrackingStep
 
 # Where the model holds, most confident boxes get a clear link. Where few do, those few may be chance.
@@ -15,7 +15,7 @@ USUALLY_CLEAR = 0.7
 UNWEIGHED = 0.75  # for a link that came with the faint boxes, and never competed with others
 
 
-def assessed(step: TrackingStep, rows: TrackRows, previous: Array, judged: Sweep) -> TrackingStep:
+def assessed(step: TrackingStep, rows: TrackRows, previous: Array, judged: Relinking) -> TrackingStep:
     """The step with the confidence of the links `previous`, most of which the sweep `judged` has weighed."""
     problem, weighed = judged.problem, judged.previous == previous
     linkable = problem.confident & (problem.places > 0)

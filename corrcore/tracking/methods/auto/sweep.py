@@ -12,12 +12,12 @@ import numpy as np
 
 from corrcore.arrays import Array
 from corrcore.tracking.core.pairing import best_pairs
-from corrcore.tracking.core.scores import FAINT
 from corrcore.tracking.core.tracker import FAINT_GAP, Chains
 from corrcore.tracking.core.tracks import following
 from corrcore.tracking.methods.auto.kalman import Kalman, filtered, in_parts
 from corrcore.tracking.methods.auto.noise import Noise, boxes_at, units
 from corrcore.tracking.problem import Detections
+from corrcore.tracking.scores import FAINT
 
 PAIRS_PER_STEP, FRAME_AS_PAIRS = 100_000, 400  # the work between two pauses
 PATIENCE_PER_BOX = 4  # frames unseen; a short piece of track may be clutter, so it bridges less
@@ -29,7 +29,7 @@ KEPT = 1e3  # the gain of a link that is not to be cut
 TEMPERATURE = 2.0  # for the confidence: the model is never quite right
 
 
-class Sweep:
+class Relinking:
     """Iterate over it to the end, and `previous` holds the new links.
 
     A `final` sweep keeps the links that there are, and lets faint boxes lengthen the tracks. Any other uses
