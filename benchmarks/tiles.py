@@ -14,9 +14,9 @@ from corrcore.arrays import Array
 from corrcore.files.public_data import public_data
 from corrcore.running.family import Case
 from corrcore.running.results import SURE
-from corrcore.tiles.core.grid import cut, greyed, pasted
 from corrcore.tiles.examples import portrait_image
 from corrcore.tiles.examples.preparing import region, shuffled
+from corrcore.tiles.grid import cut, greyed, pasted
 from corrcore.tiles.metrics import right_neighbours, score
 from corrcore.tiles.problem import ShuffledTiles, TilesTruth
 

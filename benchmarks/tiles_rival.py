@@ -10,10 +10,10 @@ import numpy as np
 
 from corrcore.arrays import Array
 from corrcore.tiles.core.board import Board
-from corrcore.tiles.core.grid import cut, greyed
 from corrcore.tiles.core.loops import propagated
 from corrcore.tiles.core.seams import against_chance
-from corrcore.tiles.core.search import Search
+from corrcore.tiles.core.search import JigsawSearch
+from corrcore.tiles.grid import cut, greyed
 from corrcore.tiles.problem import ShuffledTiles
 
 SHARPNESS = 8  # turns the measure's logarithm into log odds; the best of those tried on our tuning photos
@@ -29,7 +29,7 @@ def solve_by_gradients(problem: ShuffledTiles, *, brightness_only: bool) -> Arra
         seams[direction, :-1, :-1] = against_chance(SHARPNESS * np.log(distances + 1), count)
     cells = np.stack(np.divmod(np.arange(count), problem.grid[1]), axis=1)
     board = Board(cells, seams, np.zeros((count, count)), np.zeros(count, int), np.zeros((0, 2), int))
-    search = Search(board, deque(propagated(board), maxlen=1)[0], np.random.default_rng(0))
+    search = JigsawSearch(board, deque(propagated(board), maxlen=1)[0], np.random.default_rng(0))
     deque(search.first_attempt(), maxlen=0)
     while not search.finished:
         search.attempt()

@@ -15,7 +15,7 @@ from corrcore.arrays import Array
 from corrcore.running.results import SURE
 from corrcore.tiles.core.board import BELOW, FORBIDDEN, RIGHT, Board
 from corrcore.tiles.core.grid_lines import cut_elsewhere, likely_tile
-from corrcore.tiles.core.search import Search
+from corrcore.tiles.core.search import JigsawSearch
 from corrcore.tiles.problem import ShuffledTiles
 
 # A rival that costs this much more, per square root of the seams that it changes, is e times less likely.
@@ -27,7 +27,7 @@ WRONG_GRID = 0.1  # the most confidence of any tile, if the cuts run elsewhere
 EMPTY_TILE = 0.5  # the most confidence of a tile with no pixel: it can only take the place that is left over
 
 
-def probabilities(search: Search) -> Array:
+def probabilities(search: JigsawSearch) -> Array:
     """For each movable position, the probability of each movable tile.
 
     The rivals are every swap of two tiles, the rolls, and whatever else the search ended in. The
@@ -54,7 +54,7 @@ def _forgiving(board: Board) -> Board:
     return replace(board, seams=board.seams.clip(max=BROKEN), anchors=anchors)
 
 
-def _weakest_ties(search: Search) -> Array:
+def _weakest_ties(search: JigsawSearch) -> Array:
     """For each position, the dearest seam on its best path to something whose place is known.
 
     That is a tile that stayed put, a pin, or the largest piece if it reaches all four borders.

@@ -9,7 +9,7 @@ from corrcore.arrays import Array
 from corrcore.errors import InputError
 from corrcore.running.inspection import Card, Inspection, Item, Pin, Pinning
 from corrcore.running.results import SURE
-from corrcore.tiles.core.grid import cut, tile_view
+from corrcore.tiles.grid import cut, tile_view
 from corrcore.tiles.problem import ShuffledTiles, TilesResult
 
 CONTEXT = 0.6  # how much of its neighbours the picture of a place shows, in tiles

@@ -6,7 +6,7 @@ from numpy.random import Generator
 from corrcore.arrays import Array
 from corrcore.errors import InputError
 from corrcore.running.family import HeldOut, Metric
-from corrcore.tiles.core.grid import neighbour_pairs
+from corrcore.tiles.grid import neighbour_pairs
 from corrcore.tiles.problem import ShuffledTiles, TilesResult, TilesStep, TilesTruth
 
 METRICS = (

@@ -13,7 +13,7 @@ from corrcore.errors import InputError
 from corrcore.phrases import listed
 from corrcore.running.matching import MatchingResult, MatchingStep
 from corrcore.running.steps import Problem
-from corrcore.tiles.core.grid import Shape, cut, enlarged, rearranged
+from corrcore.tiles.grid import Shape, cut, enlarged, rearranged
 
 OVERSHOOT = 0.5  # how far noise or resampling may carry a value beyond 0 to 1
 

@@ -6,9 +6,9 @@ import pytest
 import corrcore as cc
 from benchmarks.tiles import yale_faces
 from corrcore.tiles import paper
-from corrcore.tiles.core.grid import greyed
 from corrcore.tiles.examples import portrait_image, preparing
 from corrcore.tiles.family import FAMILY
+from corrcore.tiles.grid import greyed
 from corrcore.tiles.report import tables
 
 METHODS = ["auto", "m3o", "alternating"]

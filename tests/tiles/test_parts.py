@@ -11,9 +11,9 @@ from plotly.graph_objects import Figure
 import corrcore as cc
 from corrcore.tiles import confidence, figures, metrics
 from corrcore.tiles.core import inpainting
-from corrcore.tiles.core.scaling import ScaledTiles
+from corrcore.tiles.core.matrix import ScaledTiles
 from corrcore.tiles.core.seams import measure_seams
-from corrcore.tiles.core.search import Search
+from corrcore.tiles.core.search import JigsawSearch
 from corrcore.tiles.examples import preparing
 from corrcore.tiles.figures import pictures
 from corrcore.tiles.problem import TilesStep, TilesTruth
@@ -27,7 +27,7 @@ def random_board(seed, shape, movable):
 @given(st.integers(0, 999), st.sets(st.integers(0, 5), min_size=2), st.sampled_from([(8, 12), (13, 9)]))
 def test_the_search_finds_the_optimum_of_small_boards(seed, movable, shape):
     board = random_board(seed, shape, movable)
-    search = Search(board, board, np.random.default_rng(0))
+    search = JigsawSearch(board, board, np.random.default_rng(0))
     list(search.first_attempt())
     while not search.finished:
         search.attempt()

@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 
 from corrcore.arrays import Array
 
-RIGHT, BELOW, LEFT, ABOVE = range(4)
+RIGHT, BELOW = 0, 1  # directions; 2 and 3 are their opposites
 OFFSETS = ((0, 1), (1, 0), (0, -1), (-1, 0))  # in rows and columns, by direction
 FORBIDDEN = 1e6  # the cost of breaking a pin
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from corrcore.arrays import Array
 from corrcore.lowrank.thresholding import shrink
-from corrcore.tiles.core.grid import cut, pasted
-from corrcore.tiles.core.scaling import ScaledTiles
+from corrcore.tiles.core.matrix import ScaledTiles
+from corrcore.tiles.grid import cut, pasted
 
 TILE_THRESHOLD = 1.2  # singular values below this are dropped while a tile is completed alone
 FILL_RANK = 15

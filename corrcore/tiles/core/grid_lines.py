@@ -3,7 +3,7 @@
 import numpy as np
 
 from corrcore.arrays import Array
-from corrcore.tiles.core.grid import Shape, greyed
+from corrcore.tiles.grid import Shape, greyed
 
 SMALLEST_TILE = 4
 SQUARE_ENOUGH = 0.87  # square tiles are preferred if they explain this share of what any shape explains

@@ -15,8 +15,8 @@ from scipy.ndimage import correlate1d, uniform_filter
 from scipy.sparse.linalg import LinearOperator, cg
 
 from corrcore.arrays import Array
-from corrcore.tiles.core.grid import Shape, tile_view
 from corrcore.tiles.core.inpainting import inpainted
+from corrcore.tiles.grid import Shape, tile_view
 
 BLOCK = 8
 COSINES = np.kron(*[dct(np.eye(BLOCK), norm="ortho", axis=0)] * 2).astype(np.float32)

@@ -5,8 +5,8 @@ import numpy as np
 from corrcore.arrays import Array
 from corrcore.tiles.core.board import BELOW, FORBIDDEN, OFFSETS, RIGHT, Board
 from corrcore.tiles.core.edges import DEPTH, left_edges, mismatch
-from corrcore.tiles.core.grid import Shape, shrunk, tile_view
 from corrcore.tiles.core.jpeg import Compression, compression, unsmeared
+from corrcore.tiles.grid import Shape, shrunk, tile_view
 from corrcore.tiles.problem import ShuffledTiles
 
 MOST_PIXELS_COMPARED = 2_000_000

@@ -24,7 +24,7 @@ FRESH_EVERY = 4  # attempts; fresh starts also show whether the same answer is f
 JITTER = 0.5
 
 
-class Search:
+class JigsawSearch:
     """The best arrangement so far, and every other that the attempts ended in.
 
     `board` judges arrangements. `guide` is the same board with sharper seams, which suggests them.

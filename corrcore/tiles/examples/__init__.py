@@ -11,8 +11,8 @@ from corrcore.arrays import Array
 from corrcore.locations import DATA
 from corrcore.running.family import Case, Example, Preset
 from corrcore.running.options import Options, option, random_seed
-from corrcore.tiles.core.grid import greyed
 from corrcore.tiles.examples.preparing import region, shuffled
+from corrcore.tiles.grid import greyed
 
 # Each portrait's file, and the squares (left, top, side) of its face and of the whole picture.
 PORTRAITS = {

@@ -9,7 +9,7 @@ from corrcore.arrays import Array
 from corrcore.errors import InputError
 from corrcore.files.scaling import scale_down
 from corrcore.running.family import Case
-from corrcore.tiles.core.grid import Shape, greyed
+from corrcore.tiles.grid import Shape, greyed
 from corrcore.tiles.problem import ShuffledTiles, TilesTruth
 
 Span = tuple[int, int]  # from the first up to, but not including, the last

@@ -12,8 +12,8 @@ from corrcore.drawing.marks import marked
 from corrcore.drawing.panels import Panel, with_truth, without_truth
 from corrcore.drawing.style import BLUE, ORANGE, WEIGHT_SCALE, WRONG_MARKER, Trace, axis, figure, placeholder
 from corrcore.running.results import SURE, Snapshot
-from corrcore.tiles.core.grid import greyed
 from corrcore.tiles.figures.pictures import Frame, thinned, thinned_restoration
+from corrcore.tiles.grid import greyed
 from corrcore.tiles.problem import ShuffledTiles, TilesStep, TilesTruth
 
 TilesRun: TypeAlias = Snapshot[ShuffledTiles, TilesStep]

@@ -11,7 +11,7 @@ from PIL import Image
 from corrcore.arrays import Array
 from corrcore.drawing.marks import tiled
 from corrcore.drawing.style import Trace
-from corrcore.tiles.core.grid import enlarged
+from corrcore.tiles.grid import enlarged
 from corrcore.tiles.problem import ShuffledTiles, TilesStep
 
 LONGEST_SIDE = 400

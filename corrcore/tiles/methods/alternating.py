@@ -17,10 +17,10 @@ from corrcore.lowrank.soft_impute import soft_impute
 from corrcore.running.family import Method
 from corrcore.running.options import RunOptions, iteration_limit
 from corrcore.running.schedule import Plateau
-from corrcore.tiles.core.finishing import finish_low_rank
 from corrcore.tiles.core.fixed_rank import FILLED, FixedRank, filled, first_estimate, moved
 from corrcore.tiles.core.limits import low_rank_refusal
-from corrcore.tiles.core.scaling import ScaledTiles, fixed_rank, rank_penalty, recipe_choice
+from corrcore.tiles.core.matrix import ScaledTiles, fixed_rank, rank_penalty, recipe_choice
+from corrcore.tiles.finishing import finish_low_rank
 from corrcore.tiles.problem import ShuffledTiles, TilesStep
 from corrcore.transport.assignment import assign
 

@@ -10,14 +10,14 @@ from corrcore.arrays import Array
 from corrcore.running.family import Method
 from corrcore.running.options import RunOptions
 from corrcore.tiles.confidence import judged, probabilities
-from corrcore.tiles.core.finishing import finish_smoothly
-from corrcore.tiles.core.grid import rearranged, shrunk
 from corrcore.tiles.core.inpainting import inpainted
 from corrcore.tiles.core.limits import refusal
 from corrcore.tiles.core.loops import propagated
-from corrcore.tiles.core.scaling import WORKING_SIDE
+from corrcore.tiles.core.matrix import WORKING_SIDE
 from corrcore.tiles.core.seams import measure_seams
-from corrcore.tiles.core.search import Search
+from corrcore.tiles.core.search import JigsawSearch
+from corrcore.tiles.finishing import finish_smoothly
+from corrcore.tiles.grid import rearranged, shrunk
 from corrcore.tiles.problem import ShuffledTiles, TilesStep
 
 LAYING_STEPS = 24  # over which the first arrangement grows
@@ -58,7 +58,7 @@ def steps(problem: ShuffledTiles, options: RunOptions, rng: Generator) -> Iterat
     for sharper in propagated(board):
         guide = sharper
         yield step(given, "Checking the seams in squares of four")
-    search = Search(board, guide, rng)
+    search = JigsawSearch(board, guide, rng)
     for order in search.first_attempt(LAYING_STEPS):
         yield step(order, "Laying the surest tiles first")
     while not search.finished:

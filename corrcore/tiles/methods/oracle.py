@@ -8,9 +8,9 @@ from numpy.random import Generator
 
 from corrcore.running.family import Method
 from corrcore.running.options import RunOptions, option
-from corrcore.tiles.core.finishing import low_rank_fill
 from corrcore.tiles.core.inpainting import inpainted
 from corrcore.tiles.core.limits import refusal
+from corrcore.tiles.finishing import low_rank_fill
 from corrcore.tiles.problem import ShuffledTiles, TilesStep, TilesTruth
 
 

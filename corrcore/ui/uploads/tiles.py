@@ -7,10 +7,10 @@ from corrcore.files.reading import Reading
 from corrcore.files.scaling import scale_down
 from corrcore.phrases import counted
 from corrcore.running.family import Case
-from corrcore.tiles.core.grid import Shape
 from corrcore.tiles.core.grid_lines import likely_tile
 from corrcore.tiles.examples import preparing
 from corrcore.tiles.examples.preparing import Span
+from corrcore.tiles.grid import Shape
 from corrcore.ui.uploads.form import UploadForm
 
 LONGEST_PHOTO_SIDE = 1600  # as it is read, so that a close crop still has detail

@@ -15,7 +15,7 @@ from corrcore.tiles.core.fixed_rank import FILLED
 from corrcore.tiles.core.inpainting import inpainted
 from corrcore.tiles.core.loops import propagated
 from corrcore.tiles.core.seams import measure_seams
-from corrcore.tiles.core.search import Search
+from corrcore.tiles.core.search import JigsawSearch
 from corrcore.tiles.problem import ShuffledTiles, TilesStep
 
 FILL_LAMBDA = 0.004  # as a share of the centred image's norm
@@ -47,7 +47,7 @@ def _with_confidence(problem: ShuffledTiles, step: TilesStep, rng: Generator) ->
         guide = sharper
         if seconds_left() < -0.5:
             break
-    search = Search(board, guide, rng)
+    search = JigsawSearch(board, guide, rng)
     deque(search.first_attempt(), maxlen=0)
     search.consider(np.searchsorted(problem.movable, step.matches[problem.movable]), thorough=False)
     while not search.finished and len(search.tried) * count < MOST_TILES_LAID and seconds_left() > -0.3:

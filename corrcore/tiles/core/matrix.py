@@ -7,7 +7,7 @@ import numpy as np
 from corrcore.arrays import Array
 from corrcore.lowrank.thresholding import LowRank
 from corrcore.running.options import option
-from corrcore.tiles.core.grid import cut, pasted, rearranged, shrunk
+from corrcore.tiles.grid import cut, pasted, rearranged, shrunk
 from corrcore.tiles.problem import ShuffledTiles
 
 WORKING_SIDE = 200  # a low-rank model has no use for finer detail while it matches tiles
