@@ -10,8 +10,8 @@ from scipy.optimize import nnls
 import corrcore as cc
 from benchmarks.harness import Table, footprint, public_data, timed
 from corrcore.arrays import Array
-from corrcore.rankings.core.pair_order import PairOrder
 from corrcore.rankings.metrics import METRICS, score
+from corrcore.rankings.preferences.pair_order import PairOrder
 from corrcore.rankings.problem import Rankings, RankingsTruth
 
 FOLDS = (1, 2, 3, 4, 5)

@@ -8,9 +8,9 @@ from pandas.api.types import is_numeric_dtype
 
 from corrcore.errors import InputError
 from corrcore.files.headings import find_columns, has_names
-from corrcore.rankings.core import roles
 from corrcore.rankings.core.validation import hidden_entries
 from corrcore.rankings.examples.distortion import with_hidden_scores
+from corrcore.rankings.preferences import roles
 from corrcore.rankings.problem import Rankings
 from corrcore.running.family import Case
 

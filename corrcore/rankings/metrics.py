@@ -10,8 +10,8 @@ from corrcore.arrays import Array, checked_array
 from corrcore.errors import InputError
 from corrcore.lowrank.entries import Entries, Factors
 from corrcore.rankings.core import quality
-from corrcore.rankings.core.score_order import ScoreOrder
 from corrcore.rankings.core.validation import Validation
+from corrcore.rankings.preferences.score_order import ScoreOrder
 from corrcore.rankings.problem import Rankings, RankingsResult, RankingsStep, RankingsTruth
 from corrcore.running.family import HeldOut, Metric
 

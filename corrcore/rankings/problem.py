@@ -12,11 +12,17 @@ from corrcore.errors import InputError
 from corrcore.lowrank.entries import Entries, Factors
 from corrcore.phrases import counted, listed
 from corrcore.rankings.confidence import Leads, chances
-from corrcore.rankings.core.cycles import consistent
-from corrcore.rankings.core.latent import expected_scores
-from corrcore.rankings.core.listing import Listing, pairs_listing, places_among, rows_listing, table_listing
-from corrcore.rankings.core.pair_order import PairOrder
-from corrcore.rankings.core.score_order import ScoreOrder
+from corrcore.rankings.preferences.cycles import consistent
+from corrcore.rankings.preferences.latent import expected_scores
+from corrcore.rankings.preferences.listing import (
+    Listing,
+    pairs_listing,
+    places_among,
+    rows_listing,
+    table_listing,
+)
+from corrcore.rankings.preferences.pair_order import PairOrder
+from corrcore.rankings.preferences.score_order import ScoreOrder
 from corrcore.running.results import Result
 from corrcore.running.steps import Problem, Step
 

@@ -7,8 +7,7 @@ from numpy.random import Generator
 
 from corrcore.arrays import Array, checked_array
 from corrcore.errors import InputError
-from corrcore.regression import tables
-from corrcore.regression.core import linear
+from corrcore.regression import linear, tables
 from corrcore.regression.core.design import Design
 from corrcore.regression.core.matching import best_partners
 from corrcore.regression.methods.auto import mixture

@@ -9,8 +9,7 @@ import pandas as pd
 from corrcore.arrays import Array, checked_array, labels_of
 from corrcore.errors import InputError
 from corrcore.phrases import listed, quoted
-from corrcore.regression import tables
-from corrcore.regression.core import linear
+from corrcore.regression import linear, tables
 from corrcore.regression.models import MODEL_NAMES, RegressionModel, named_model
 from corrcore.regression.tables import filled
 from corrcore.running.matching import MatchingResult, MatchingStep

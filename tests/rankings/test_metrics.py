@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import corrcore as cc
-from corrcore.rankings.core.latent import truncated_moments
 from corrcore.rankings.metrics import hold_out, score
+from corrcore.rankings.preferences.latent import truncated_moments
 from corrcore.rankings.problem import RankingsStep, RankingsTruth
 
 

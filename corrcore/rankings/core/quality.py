@@ -3,7 +3,7 @@
 import numpy as np
 
 from corrcore.arrays import Array
-from corrcore.rankings.core.score_order import ScoreOrder
+from corrcore.rankings.preferences.score_order import ScoreOrder
 
 # Each function gives one value per person: NaN for people whose true scores are all equal, or absent.
 

@@ -6,9 +6,9 @@ from numpy.random import Generator
 from corrcore.arrays import Array
 from corrcore.lowrank.entries import Entries, Factors, products_at
 from corrcore.rankings.confidence import Leads, calibrate
-from corrcore.rankings.core.pair_order import PairOrder
 from corrcore.rankings.core.quality import kendall
-from corrcore.rankings.core.score_order import ScoreOrder
+from corrcore.rankings.preferences.pair_order import PairOrder
+from corrcore.rankings.preferences.score_order import ScoreOrder
 from corrcore.rankings.problem import Rankings
 
 HIDDEN_SHARE = 0.2

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from corrcore.arrays import Array
-from corrcore.regression.core import linear
+from corrcore.regression import linear
 from corrcore.regression.problem import RegressionStep, ShuffledRegression
 from corrcore.regression.tables import filled
 

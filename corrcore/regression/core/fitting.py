@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from corrcore.arrays import Array
-from corrcore.regression.core import linear
+from corrcore.regression import linear
 from corrcore.regression.core.design import Design
 from corrcore.regression.core.matching import given_partners
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from corrcore.arrays import Array
-from corrcore.regression.core import linear
+from corrcore.regression import linear
 from corrcore.regression.core.design import Design
 from corrcore.regression.problem import ShuffledRegression
 

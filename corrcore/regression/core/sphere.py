@@ -8,7 +8,7 @@ h(u) = sort(Uu) · sort(ȳ). The best fit lies in the direction that maximises h
 import numpy as np
 
 from corrcore.arrays import Array
-from corrcore.regression.core import linear
+from corrcore.regression import linear
 
 BLOCK_PRODUCTS = 500_000  # a matrix product this small stays in the cache, and on one BLAS thread
 

@@ -29,7 +29,7 @@ def attempts(
 def transport_cost(problem: ShuffledRegression, result: RegressionResult) -> float:
     """The squared residual of the result's fit under its best matching, over the targets' variance."""
     design = Design(problem)
-    w = design.read(result.step)[0]
+    w = design.pack(result.step.coef, result.step.offsets)
     return design.residual(w, best_partners(design, w)) * design.total / (len(design.rows) * design.spread)
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from corrcore.arrays import Array
-from corrcore.regression.core import linear
+from corrcore.regression import linear
 from corrcore.regression.core.design import Design
 
 MOST_GATES = 8

@@ -13,8 +13,8 @@ import numpy as np
 from numpy.random import Generator
 
 from corrcore.arrays import Array
+from corrcore.regression import linear
 from corrcore.regression.confidence import add_confidence
-from corrcore.regression.core import linear
 from corrcore.regression.core.design import Design, every_pair
 from corrcore.regression.core.matching import best_partners, given_partners
 from corrcore.regression.core.starts import StartOptions, extended, first_fit

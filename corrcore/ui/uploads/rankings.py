@@ -8,7 +8,7 @@ import streamlit as st
 
 from corrcore.files.reading import Reading
 from corrcore.rankings import layouts
-from corrcore.rankings.core.roles import holds_places
+from corrcore.rankings.preferences.roles import holds_places
 from corrcore.running.family import Case
 from corrcore.ui.uploads.form import UploadForm
 

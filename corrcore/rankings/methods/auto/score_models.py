@@ -9,8 +9,8 @@ from corrcore.arrays import Array
 from corrcore.lowrank.entries import Factors
 from corrcore.lowrank.sparse_factors import SparseFactorModel
 from corrcore.rankings.core.face_value import FaceValue
-from corrcore.rankings.core.latent import LatentPairs, LatentScores
-from corrcore.rankings.core.pair_order import PairOrder
+from corrcore.rankings.preferences.latent import LatentPairs, LatentScores
+from corrcore.rankings.preferences.pair_order import PairOrder
 from corrcore.rankings.problem import Rankings
 
 FIXED_SWEEPS = 3  # before the estimate is good enough to move the targets

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from corrcore.arrays import Array
-from corrcore.regression.core import linear
+from corrcore.regression import linear
 from corrcore.regression.core.design import Design
 from corrcore.regression.core.fitting import fit_pairs, random_parameters
 from corrcore.regression.core.leaders import AMBIGUOUS, Leaders, Optimum

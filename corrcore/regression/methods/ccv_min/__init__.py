@@ -78,12 +78,12 @@ def branch_and_bound(
             proof, cell_map = Proof(sphere, leaders.best.residual), CellMap()  # with fewer latitudes
         if not searching:
             ceiling = 1 - leaders.best.residual + 0.99 * tolerance
-            verdicts = proof.advance(ceiling, spread)  # II-B: bound, prune and branch; a sort for (19)
-            farthest = max(verdicts, key=lambda verdict: verdict.best_reach)
+            batches = proof.advance(ceiling, spread)  # II-B: bound, prune and branch; a sort for (19)
+            farthest = max(batches, key=lambda batch: batch.best_reach)
             if max(farthest.best_reach, 0) ** 2 > 1 - leaders.best.residual:
                 leaders.add(polish(sphere, farthest.best_direction[None]))
             if sphere.rank <= 3:
-                cell_map.record(proof, verdicts, ceiling)
+                cell_map.record(proof, batches, ceiling)
         bound = min(bound, proof.bound)
 
         if leaders.best is not shown:

@@ -4,7 +4,7 @@ import numpy as np
 
 from corrcore.arrays import Array
 from corrcore.regression.core.sphere import Sphere
-from corrcore.regression.methods.ccv_min.proof import Proof, Verdict
+from corrcore.regression.methods.ccv_min.proof import BoundedCells, Proof
 
 MOST_CELLS = 1_100
 PRUNED, OPEN, BEST = 0, 1, 2
@@ -16,8 +16,8 @@ class CellMap:
     def __init__(self) -> None:
         self._pruned = self._open = np.empty((0, 6), np.float32)
 
-    def record(self, proof: Proof, verdicts: list[Verdict], ceiling: float) -> None:
-        cells = np.vstack([_rectangles(proof, verdict, ceiling) for verdict in verdicts])
+    def record(self, proof: Proof, batches: list[BoundedCells], ceiling: float) -> None:
+        cells = np.vstack([_rectangles(proof, batch, ceiling) for batch in batches])
         self._open = cells[cells[:, 5] == OPEN][: MOST_CELLS // 2]
         self._pruned = np.vstack([self._pruned, cells[cells[:, 5] == PRUNED]])[:MOST_CELLS]
 
@@ -55,8 +55,8 @@ def _wrapped(radians: Array, seam: float) -> Array:
     return (np.degrees(radians) + seam) % 360 - seam
 
 
-def _rectangles(proof: Proof, verdict: Verdict, ceiling: float) -> Array:
-    centres, widths = verdict.cells.centres, proof.widths(verdict.cells.depth)
+def _rectangles(proof: Proof, batch: BoundedCells, ceiling: float) -> Array:
+    centres, widths = batch.cells.centres, proof.widths(batch.cells.depth)
     x, signs = centres[1:], np.array([[-1], [1]])
     latitudes = np.degrees(proof.latitude + proof.band * (centres[0] + signs * widths[0]))
     if len(x) == 1:
@@ -65,5 +65,5 @@ def _rectangles(proof: Proof, verdict: Verdict, ceiling: float) -> Array:
         middle = np.arctan2(x[1], x[0])
         edges = x + signs[:, None] * widths[1] * (np.abs(x) < 1)
         longitudes = _wrapped(middle, 135) + _wrapped(np.arctan2(edges[:, 1], edges[:, 0]) - middle, 180)
-    least = 1 - np.minimum(verdict.bounds, 2)
-    return np.vstack([np.sort(longitudes, axis=0), latitudes, least, verdict.bounds > ceiling]).T
+    least = 1 - np.minimum(batch.bounds, 2)
+    return np.vstack([np.sort(longitudes, axis=0), latitudes, least, batch.bounds > ceiling]).T

@@ -30,7 +30,7 @@ class Cells(NamedTuple):
     bound: float  # no ‖z‖² inside them is larger
 
 
-class Verdict(NamedTuple):
+class BoundedCells(NamedTuple):
     cells: Cells
     bounds: Array
     halves: Cells  # of those that stay open
@@ -67,16 +67,16 @@ class Proof:
     def open_cells(self) -> int:
         return sum(map(self._count, self._open))
 
-    def advance(self, ceiling: float, spread: Callable[..., Iterable[Any]] = map) -> list[Verdict]:
+    def advance(self, ceiling: float, spread: Callable[..., Iterable[Any]] = map) -> list[BoundedCells]:
         """Bound some open cells, prune those that cannot pass `ceiling`, and halve the others."""
         batches = self._take()
         self.widths(batches[0].depth + 1)  # filled in before the threads read it
-        verdicts = list(spread(lambda cells: self._judge(cells, ceiling), batches))
-        for verdict in verdicts:
-            self._keep(verdict.halves)
-            self._pruned_bound = max(self._pruned_bound, verdict.pruned_bound)
-            self.bounded += len(verdict.bounds)
-        return verdicts
+        judged = list(spread(lambda cells: self._judge(cells, ceiling), batches))
+        for batch in judged:
+            self._keep(batch.halves)
+            self._pruned_bound = max(self._pruned_bound, batch.pruned_bound)
+            self.bounded += len(batch.bounds)
+        return judged
 
     def widths(self, depth: int) -> Array:
         """Each depth halves the side that spans the widest angle."""
@@ -88,7 +88,7 @@ class Proof:
             self._widths.append(widths)
         return self._widths[depth]
 
-    def _judge(self, cells: Cells, ceiling: float) -> Verdict:
+    def _judge(self, cells: Cells, ceiling: float) -> BoundedCells:
         widths = self._widths[cells.depth]
         rise, diagonal = float(widths[0] * self.band), float(widths[1:] @ widths[1:])
         # Float32 sorts twice as fast, and serves while its rounding is small beside the cell.
@@ -113,7 +113,7 @@ class Proof:
         halves = self._halve(cells, cells.centres.compress(stays, axis=1), float(bounds.max()))
         best = reach.argmax()
         pruned_bound = float(np.where(stays, 0, bounds).max())
-        return Verdict(cells, bounds, halves, pruned_bound, directions[:, best], float(reach[best]))
+        return BoundedCells(cells, bounds, halves, pruned_bound, directions[:, best], float(reach[best]))
 
     def _rounding(self, precision: type[np.floating[Any]]) -> float:
         """The worst error in h or cos θ: from sums over the rows and the rank, and a few functions."""

@@ -12,7 +12,7 @@ from scipy import sparse
 from corrcore.arrays import Array, checked_array, labels_of
 from corrcore.errors import InputError
 from corrcore.files.headings import find_columns
-from corrcore.rankings.core import roles
+from corrcore.rankings.preferences import roles
 
 # "people" and "items" hold the labels. Then come "person", "item" and "score", or for pairs "person",
 # "better" and "worse": equally long arrays, of positions but for the scores. Any "warnings" say

@@ -5,8 +5,8 @@ from numpy.random import Generator
 from scipy.special import log_ndtr, ndtr
 
 from corrcore.arrays import Array
-from corrcore.rankings.core.pair_order import PairOrder
-from corrcore.rankings.core.score_order import ScoreOrder
+from corrcore.rankings.preferences.pair_order import PairOrder
+from corrcore.rankings.preferences.score_order import ScoreOrder
 
 DRAWS = 4  # of the noise, each used with both signs
 CURVE_POINTS = 64
