@@ -65,8 +65,8 @@ def read_mixed(source: Source, **overrides: Any) -> pd.DataFrame:
     Returns
     -------
     DataFrame
-        Its index is the one that the file stores, or else a column that is named like an id or a name and
-        never repeats. `attrs["name"]` is the file's name, if it has one.
+        Its index is the one that the file stores, or else a column of ids that never repeat. Names in words
+        stay a column, so that they can help a matching. `attrs["name"]` is the file's name, if it has one.
 
     Examples
     --------

@@ -160,9 +160,11 @@ def test_a_mixed_table_takes_the_overrides():
     ("text", "labels"),
     [
         ("surname,town\nLee,Ulm\nRoy,Rom\nFox,Ulm\n", [0, 1, 2]),
+        ("zip,age\n0800,31\n4223,47\n", [0, 1]),
         ("email,age\na@b,31\nc@d,47\n", [0, 1]),
         ("name,age\nAnn,31\nAnn,47\n", [0, 1]),
-        ("name,age\nAnn,31\nBob,47\n", ["Ann", "Bob"]),
+        ("name,age\nAnn,31\nBob,47\n", [0, 1]),  # a name can be mistyped, so it is a clue
+        ("sample name,age\nS1,31\nS2,47\n", ["S1", "S2"]),
         ("name,id\nAnn,31\nBob,47\n", [31, 47]),
         (",surname,town\na,Lee,Ulm\nb,Roy,Rom\nc,Fox,Ulm\n", ["a", "b", "c"]),
         ("name\nAnn\nBob\n", [0, 1]),

@@ -9,7 +9,16 @@ import pyarrow.compute as pc
 
 from corrcore.arrays import Array
 from corrcore.files.cells.columns import Columns, tidy
-from corrcore.files.cells.roles import COUNTER, DATE, ID, TEXT, UNWANTED, names_rows, survives_as_numbers
+from corrcore.files.cells.roles import (
+    COUNTER,
+    DATE,
+    ID,
+    TEXT,
+    UNWANTED,
+    holds_names,
+    names_rows,
+    survives_as_numbers,
+)
 from corrcore.files.reading import Overrides
 
 _EXACT_WHOLE = 2**53  # floats hold every whole number up to here
@@ -30,6 +39,7 @@ def true_labels(columns: Columns, roles: dict[int, str]) -> list[int]:
     # Without a header, the only column that is not numbers names the rows if it comes first.
     leading = not columns.header and candidates == [0]
     named = [at for at in candidates if leading or roles[at] == COUNTER or names_rows(columns, at)]
+    named = [at for at in named if not holds_names(columns, at)]
     named.sort(key=lambda at: "name" in str(columns.names[at]).lower())  # beside an id, a name is a clue
     return _stored(columns, candidates) or _first_distinct(columns, named)
 

@@ -24,7 +24,7 @@ _MAYBE_ID_NAME = re.compile(
 )
 # Whole numbers under these names are codes, however often they repeat. Only `read_table` uses them as data.
 _CODE_NAME = re.compile(
-    r"(.* )?(isbn|issn|ean|upc|sku|asin|ssn|fips|plz|(bar|zip|post) ?code|code|(tele)?phone|fax)( ?\d+)?"
+    r"(.* )?(isbn|issn|ean|upc|sku|asin|ssn|fips|plz|zip|(bar|zip|post) ?code|code|(tele)?phone|fax)( ?\d+)?"
     r"|(.* )?(sec|security|national|tax|passport) id"
     r"|(.* )?(street|house|flat|phone|account|card|security|serial|id) (no|nr|num|number)"
 )
@@ -84,6 +84,13 @@ def names_rows(columns: Columns, at: int) -> bool:
     if _ROW_LABEL_NAME.fullmatch(name):
         return True
     return bool(_ID_NAME.fullmatch(name) or _MAYBE_ID_NAME.fullmatch(name)) and not _CODE_NAME.fullmatch(name)
+
+
+def holds_names(columns: Columns, at: int) -> bool:
+    """Whether a column holds names in words, such as Ada King, and not ids such as S017."""
+    if not re.search("name|title", _name(columns, at)):
+        return False
+    return bool(pc.mean(pc.match_substring_regex(columns.cells(at), r"\d")).as_py() < 0.5)
 
 
 def survives_as_numbers(columns: Columns, at: int) -> bool:
