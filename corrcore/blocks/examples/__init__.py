@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from corrcore.blocks.examples.records import typed_records
 from corrcore.blocks.examples.shuffling import partial_shuffle, shuffle_tables, thinned
+from corrcore.blocks.examples.views import TABLES, two_views
 from corrcore.blocks.problem import BlocksTruth, ShuffledBlocks
 from corrcore.blocks.tables import MOST_CELLS
 from corrcore.errors import InputError
@@ -79,7 +81,7 @@ class SyntheticSettings(Options):
     observed: float = option(0.8, "the share of entries", low=0.05, high=1)
     shuffled: float = option(1.0, "the share of rows that move", low=0, high=1)
     blocks: int = option(2, "how many tables", low=2, high=12, advanced=True)
-    first_columns: int = option(60, "the width of block 0", low=1, high=1000, log=True, advanced=True)
+    first_columns: int = option(60, "the width of the first table", low=1, high=1000, log=True, advanced=True)
     other_columns: int = option(40, "the width of the others", low=1, high=1000, log=True, advanced=True)
     shared: float = option(1.0, "the share of rows with a partner", low=0, high=1, advanced=True)
     own_units: bool = option(False, "an offset and a scale for each column", advanced=True)
@@ -91,6 +93,29 @@ class FertilitySettings(Options):
     split: str = option("odd-even", "which years go together", choices=("odd-even", "early-late"))
     observed: float = option(1.0, "the share of entries", low=0.05, high=1)
     shuffled: float = option(1.0, "the share of rows that move", low=0, high=1)
+    data_seed: int = random_seed()
+
+
+@dataclass
+class ViewsSettings(Options):
+    table: str = option("breast-cancer", "which real table to cut in two", choices=tuple(TABLES))
+    shuffled: float = option(1.0, "the share of rows that move", low=0, high=1)
+    known: int = option(0, "how many pairs are given away", symbol="Known pairs", low=0, high=100)
+    labels: str = option("ignore", "or claimed: left behind by a mix-up", choices=("ignore", "claimed"))
+    common_columns: int = option(0, "measurements that both tables have", low=0, high=7, advanced=True)
+    observed: float = option(1.0, "the share of entries", low=0.05, high=1, advanced=True)
+    data_seed: int = random_seed()
+
+
+COMPARED = {"all": None, "names and town": ["first_name", "surname", "town"], "surname": ["surname"]}
+
+
+@dataclass
+class RecordsSettings(Options):
+    rows: int = option(300, "in each list", low=2, high=100_000, log=True)
+    shared: float = option(0.8, "the share of rows with a partner", low=0, high=1)
+    faults: float = option(0.12, "the share of cells that are mistyped", low=0, high=0.9)
+    compared: str = option("all", "which shared columns may be used", choices=tuple(COMPARED))
     data_seed: int = random_seed()
 
 
@@ -112,6 +137,24 @@ def _fertility(settings: FertilitySettings) -> Case:
     return fertility_blocks(settings.split, settings.observed, settings.data_seed, shuffled=settings.shuffled)
 
 
+def _views(settings: ViewsSettings) -> Case:
+    return shuffle_tables(
+        two_views(settings.table, settings.common_columns),
+        shuffled=settings.shuffled,
+        observed=settings.observed,
+        seed=settings.data_seed,
+        known=settings.known,
+        labels=settings.labels,
+    )
+
+
+def _records(settings: RecordsSettings) -> Case:
+    problem, truth = typed_records(settings.rows, settings.shared, settings.faults, settings.data_seed)
+    if shared := COMPARED[settings.compared]:
+        problem = ShuffledBlocks(**problem.arguments() | {"shared": shared})
+    return Case(problem, truth)
+
+
 EXAMPLES = (
     Example(
         "synthetic",
@@ -126,5 +169,20 @@ EXAMPLES = (
         "Births per woman in 194 countries from 1960 to 2011 (World Bank), cut into two sets of years.",
         FertilitySettings,
         _fertility,
+    ),
+    Example(
+        "views",
+        "Two views of real samples",
+        "Measurements of 569 breast masses (Wolberg, Street and Mangasarian), 600 handwritten digits "
+        "(Alpaydin and Kaynak) or 178 wines (Forina and others), with alternate columns in each table.",
+        ViewsSettings,
+        _views,
+    ),
+    Example(
+        "records",
+        "Records with typing faults",
+        "Two lists of made-up customers. The second was typed in again, with slips, blanks and wrong values.",
+        RecordsSettings,
+        _records,
     ),
 )
