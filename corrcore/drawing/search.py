@@ -11,6 +11,8 @@ from corrcore.running.family import Metric
 from corrcore.running.options import Option
 from corrcore.running.tuning.candidate import DROPPED
 
+_CLEAR: dict[str, Any] = {"ticklabelstandoff": 10}  # of a star that sits on the axis
+
 
 def trials_in_order(trials: pd.DataFrame, metric: Metric, best: int | None) -> Figure:
     scores = trials[metric.name].where(trials["status"] != DROPPED).dropna()
@@ -19,7 +21,9 @@ def trials_in_order(trials: pd.DataFrame, metric: Metric, best: int | None) -> F
     line |= {"name": "Best so far", "line": {"color": GREEN, "shape": "hv"}, "hoverinfo": "skip"}
     return figure(
         [line, *_dots(trials, trials.index.to_series(), metric, best)],
-        xaxis=axis("Trial (0 has the options as they were)", tick0=0, dtick=max(1, len(trials) // 8)),
+        xaxis=axis(
+            "Trial (0 has the options as they were)", tick0=0, dtick=max(1, len(trials) // 8), **_CLEAR
+        ),
         yaxis=_score_axis(metric),
         showlegend=True,
         hovermode="closest",
@@ -30,7 +34,7 @@ def trials_by_option(trials: pd.DataFrame, option: Option, metric: Metric, best:
     values = trials[option.name].map(str) if option.kind is bool else trials[option.name]
     return figure(
         _dots(trials, values, metric, best),
-        xaxis=axis(option.label, log=option.log),
+        xaxis=axis(option.label, log=option.log, **_CLEAR),
         yaxis=_score_axis(metric),
         showlegend=False,
         hovermode="closest",

@@ -55,7 +55,9 @@ PROBLEMS = {
         "Repair noisy matches between many objects, so that they all agree.",
     ),
 }
-TUNE = Entry("tune", "Tune", "tune", "Sweep one or two settings and see where a method works.")
+TUNE = Entry(
+    "tune", "Tune", "tune", "Let a search find the options, or sweep them and see where a method works."
+)
 COMPARE = Entry("compare", "Compare", "sports_score", "Race methods or settings on the same data.")
 LEARN = Entry("learn", "Learn", "school", "Short lessons on why the methods work, computed as you watch.")
 PAPERS = Entry(

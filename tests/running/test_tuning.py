@@ -96,6 +96,12 @@ def test_it_ends_once_a_trial_is_sure_or_right(tune):
     assert np.flatnonzero(right.trials["wrong_matches"] == 0).tolist() == [len(right.trials) - 1]
 
 
+def test_a_search_may_go_on_for_show_and_keeps_its_first_right_answer(tune):
+    running = search.Search(cc.Case(PROBLEM, TRUTH), "toy", 600, {"aim": 0.7}, (), Here(), least_trials=6)
+    list(running)
+    assert (len(running.table()), running.best, running.settled) == (6, 0, True)
+
+
 def test_given_options_stay_fixed(tune):
     tuned = tune(3, PROBLEM, "toy", idle=7, seed=np.int64(4))
     assert "idle" not in tuned.trials

@@ -93,6 +93,7 @@ class Search:
         start: Mapping[str, Any],
         fixed: Collection[str] = (),
         executor: Executor | None = None,
+        least_trials: int = 1,  # before it may end early
     ) -> None:
         if isinstance(time_limit, bool) or not isinstance(time_limit, numbers.Real) or not time_limit > 0:
             raise InputError(f"time_limit must be a number of seconds above 0, not {time_limit!r}.")
@@ -106,7 +107,8 @@ class Search:
             self.metric = family.metrics[0]
         self.best: int | None = None
         self.importance: dict[str, float] = {}
-        self.settled = False  # a trial was sure of its answer, or right, so the search ended early
+        self.settled = False  # a trial was sure of its answer, or right, so the search may end early
+        self._least_trials = least_trials
         self._varies_seed = "seed" not in fixed
         self._ranges = {name: _distribution(one, self.start[name]) for name, one in self.varied.items()}
         self._study = _new_study()
@@ -146,7 +148,8 @@ class Search:
     @property
     def ended(self) -> bool:
         overdue = self.seconds >= self.time_limit and self.best is not None  # one answer is always waited for
-        return self._closed or self.settled or overdue or not (len(self._workers) or self._has_more_to_try())
+        done = self.settled and len(self._outcomes) + len(self._errors) >= self._least_trials
+        return self._closed or done or overdue or not (len(self._workers) or self._has_more_to_try())
 
     def options_of(self, number: int) -> dict[str, Any]:
         """The options that repeat a trial on any machine."""
@@ -243,11 +246,9 @@ class Search:
         self._outcomes[number] = outcome._replace(result=None)
         if asked:
             self._study.tell(asked, self._loss_of(number))
-        if outcome.result is not None and (
-            outcome.settled or self._loss_of(number) < self._loss_of(self.best)
-        ):
-            self._best_result, self.best = outcome.result, number
-            self.settled |= outcome.settled
+        own, best = (outcome.settled, -self._loss_of(number)), (self.settled, -self._loss_of(self.best))
+        if outcome.result is not None and own > best:
+            self._best_result, self.best, self.settled = outcome.result, number, outcome.settled
 
     def _importance(self) -> dict[str, float]:
         scores = [outcome.score for number, outcome in self._outcomes.items() if number]  # Optuna's own

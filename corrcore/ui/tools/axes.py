@@ -74,6 +74,10 @@ def spaced(option: Option, low: float, high: float, count: int) -> list[Any]:
 
 
 def _usual_range(option: Option, stops: list[Any], value: Any) -> tuple[Any, Any]:
+    if option.usual and value is not None:
+        low, high = min(option.usual[0], value), max(option.usual[1], value)
+        below, above = [stop for stop in stops if stop <= low], [stop for stop in stops if stop >= high]
+        return max(below, default=stops[0]), min(above, default=stops[-1])
     if value is None or not option.log:
         return stops[0], stops[-1]
     reach = 4 if option.kind is int else 10  # whole numbers are sizes, and ten times those takes long

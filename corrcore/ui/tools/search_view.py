@@ -31,9 +31,7 @@ def show_search(job: TuningJob[Search], busy: bool) -> None:
         board("tune-board", [Tile("trials", "", placeholder(waiting), 12)], 0)
         return
     chosen = search.options_of(best)
-    values = [
-        f"{one.label.partition(',')[0]} = {shown_value(chosen[name])}" for name, one in search.varied.items()
-    ]
+    values = [f"{one.symbol or name} = {shown_value(chosen[name])}" for name, one in search.varied.items()]
     score = f"{metric.label}: {trials.loc[best, metric.name]:{metric.format}}"
     with st.container(horizontal=True, vertical_alignment="center"):
         opened = best if st.button("Watch the best", icon=":material/play_arrow:", disabled=busy) else None
@@ -78,6 +76,8 @@ def _progress(job: TuningJob[Search], count: int, busy: bool) -> str:
         return waiting_message(job.worker.ahead) if job.worker.ahead else tried
     if search.best is None:
         return literal(job.worker.error or "Stopped before a trial had finished.")
-    ending = "one was sure of every match" if search.case.truth is None else "one was exactly right"
+    praise = "is sure of every match" if search.case.truth is None else "is exactly right"
     page = PROBLEMS[job.space.family.name].title
-    return f"{tried}{f', until {ending}' * search.settled}. The best options are now set on the {page} page."
+    return (
+        f"{tried}{f'; the best {praise}' * search.settled}. The best options are now set on the {page} page."
+    )

@@ -20,6 +20,7 @@ from corrcore.ui.state.workspace import EXAMPLE, Workspace
 from corrcore.ui.tools.axes import fixed_options
 
 SECONDS_PER_RUN = 60.0  # unless the options say otherwise, so that one run cannot hold up a class
+LEAST_TRIALS = 16  # even if the first is right, so that the page can show which option matters
 
 J = TypeVar("J", Sweep, Search)
 
@@ -72,4 +73,5 @@ def start_sweep(space: Workspace, method: str, axes: list[SweptAxis], seeds: int
 def start_search(space: Workspace, method: str, seconds: float, use_truth: bool) -> TuningJob[Search]:
     assert space.case is not None
     case = space.case if use_truth else Case(space.case.problem)
-    return TuningJob(space, Search(case, method, seconds, space.options[method], executor=sweep_executor()))
+    start, executor = space.options[method], sweep_executor()
+    return TuningJob(space, Search(case, method, seconds, start, (), executor, LEAST_TRIALS))
