@@ -103,3 +103,17 @@ def test_too_many_rows_are_refused_in_favour_of_auto():
     assert cc.methods(problem) == ["auto", "independent"]
     with pytest.raises(cc.InputError, match=r"9,000,000 pairs.*Use auto"):
         cc.solve(problem, "m3o")
+
+
+@pytest.mark.parametrize("method", ["m3o", "alternating"])
+def test_a_time_limit_forgoes_the_exact_assignment_but_not_the_known_pairs(method, monkeypatch):
+    def exact(cost):
+        raise AssertionError("An exact assignment of so many rows takes seconds.")
+
+    monkeypatch.setattr("corrcore.blocks.core.free_rows.assign", exact)
+    monkeypatch.setattr("corrcore.blocks.problem.assign", exact)
+    first, second = low_rank_blocks(800, [6, 5], 2, 0.1, 1, 0).problem.blocks
+    result = cc.solve(cc.ShuffledBlocks([first, second[:750]], [(799, 3)]), method, time_limit=1e-3)
+    assert result.status == "time_limit"
+    assert_valid(result)
+    assert result.matches[1, 799] == 3

@@ -7,6 +7,7 @@ from numpy.random import Generator
 
 from corrcore.arrays import Array
 from corrcore.blocks.problem import ShuffledBlocks
+from corrcore.running.budget import seconds_left
 from corrcore.transport.assignment import assign
 from corrcore.transport.sinkhorn import Transport, sinkhorn
 
@@ -15,6 +16,9 @@ MOST_CELLS = 5_000_000
 ORACLE_TOLERANCE = 3e-3  # each call carries on from the last, so none has to be exact
 ORACLE_ITERATIONS = 10
 LEAST_WEIGHT = 1e-10  # products of smaller weights would be denormal numbers, which are very slow
+# An exact assignment cannot be interrupted, and on costs of low rank it takes about this long, times n³.
+ASSIGNMENT_SECONDS = 1e-9
+GRACE_SECONDS = 0.25  # past the time limit
 
 
 class FreeRows:
@@ -27,6 +31,12 @@ class FreeRows:
         self._partners = np.setdiff1d(np.arange(self._shape[1]), self._known)
         self._last: Transport | None = None
 
+    @property
+    def has_time(self) -> bool:
+        """Whether an exact assignment would end within the run's time limit."""
+        fewer, more = sorted((len(self._rows), len(self._partners)))
+        return ASSIGNMENT_SECONDS * fewer**2 * more <= max(seconds_left(), 0) + GRACE_SECONDS
+
     def in_order(self, rng: Generator | None = None) -> Array:
         """The free rows paired as they come, or with `rng` at random."""
         count = min(len(self._rows), len(self._partners))
@@ -36,8 +46,9 @@ class FreeRows:
         return matches
 
     def cheapest(self, cost: Array) -> Array:
-        """The one-to-one matching of least cost."""
-        chosen = assign(cost[np.ix_(self._rows, self._partners)])
+        """The one-to-one matching of least cost, or a greedy one where the time limit forbids that."""
+        free = cost[np.ix_(self._rows, self._partners)]
+        chosen = assign(free) if self.has_time else _greedy(free)
         matches = self._known.copy()
         matches[self._rows[chosen >= 0]] = self._partners[chosen[chosen >= 0]]
         return matches
@@ -71,6 +82,15 @@ class FreeRows:
             **sums,
         )
         return np.maximum(self._last.plan[:rows, :partners], LEAST_WEIGHT, dtype=np.float32)
+
+
+def _greedy(cost: Array) -> Array:
+    """Each row takes the cheapest column that is left, and rows with a cheap one choose first."""
+    chosen, taken = np.full(len(cost), -1), np.zeros(cost.shape[1])
+    for row in np.argsort(cost.min(axis=1))[: len(taken)]:
+        chosen[row] = np.argmin(cost[row] + taken)
+        taken[chosen[row]] = np.inf
+    return chosen
 
 
 def pairings(problem: ShuffledBlocks) -> list[FreeRows]:

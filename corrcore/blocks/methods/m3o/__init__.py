@@ -4,6 +4,7 @@ Tang, Chang, Ye and Zha, "Low-rank Matrix Recovery with Unknown Correspondence" 
 are that paper's, and docs/m3o.md lists where each recipe departs from it.
 """
 
+import dataclasses
 from collections.abc import Iterator, Mapping
 from itertools import count
 from typing import Any
@@ -17,7 +18,7 @@ from corrcore.blocks.core.free_rows import pairings, refusal
 from corrcore.blocks.core.scaling import PAPER_NORM, ScaledBlocks
 from corrcore.blocks.methods.auto import aligned_matches
 from corrcore.blocks.methods.m3o.options import AUTHORS, M3OOptions
-from corrcore.blocks.methods.m3o.schedules import AuthorsSchedule, Prox, Schedule
+from corrcore.blocks.methods.m3o.schedules import AuthorsSchedule, OurSchedule, Prox
 from corrcore.blocks.problem import BlocksStep, ShuffledBlocks
 from corrcore.running.family import Method
 
@@ -31,7 +32,7 @@ BORROWED = (
 def steps(problem: ShuffledBlocks, options: M3OOptions, rng: Generator) -> Iterator[BlocksStep]:
     """Algorithm 1: alternate a soft matching with a proximal gradient step on the min-max problem (18)."""
     data, pairs = ScaledBlocks(problem, balanced=options.balance), pairings(problem)
-    schedule = (AuthorsSchedule if options.recipe == "authors" else Schedule)(data, options)
+    schedule = (AuthorsSchedule if options.recipe == "authors" else OurSchedule)(data, options)
     prox = Prox(data, options)
     estimate, plans, held = _start(problem, options, rng)
 
@@ -88,6 +89,14 @@ def _start(problem: ShuffledBlocks, options: M3OOptions, rng: Generator) -> tupl
     return np.zeros(shape, np.float32), [pairing.plan_of(rows) for pairing, rows in found], ALIGNED_STEPS
 
 
+def _finish(problem: ShuffledBlocks, step: BlocksStep, rng: Generator) -> BlocksStep:
+    pairs = pairings(problem)
+    if not all(pairing.has_time for pairing in pairs):  # to round the plans exactly, as `step.matches` would
+        rounded = (pairing.cheapest(-plan) for pairing, plan in zip(pairs, step.plans, strict=True))
+        step = dataclasses.replace(step, assigned=np.stack([np.arange(problem.rows), *rounded]))
+    return assess(problem, step, rng)
+
+
 def _rule(options: Mapping[str, Any]) -> str:
     led_by = r"(1-\delta)(1-c)^{<<omega>>}"
     if options.get("recipe") == "authors":
@@ -106,7 +115,7 @@ METHOD = Method(
     steps=steps,
     rule=_rule,
     refusal=refusal("m3o"),
-    finish=assess,
+    finish=_finish,
     departure="By default this takes larger steps than the authors' program, cools more gently and "
     "reweighs the columns.",
     published={"recipe": "authors", **AUTHORS},

@@ -17,7 +17,7 @@ LONGEST_STAGE = 12  # times the patience
 STALE_AFTER = 0.25  # the sum of step sizes over which a plan serves; ours takes twice that in one step
 
 
-class Schedule:
+class OurSchedule:
     """corrcore's recipe: large steps, and an ε that falls a little whenever the objective rests."""
 
     def __init__(self, data: ScaledBlocks, options: M3OOptions) -> None:
@@ -70,7 +70,7 @@ class Schedule:
         self._plateau, self._steps = Plateau(gain), 0
 
 
-class AuthorsSchedule(Schedule):
+class AuthorsSchedule(OurSchedule):
     """The authors' program: block 0 is put back whole, the rest creeps, and ε halves once all is still.
 
     Their steps are so small that a plan hardly changes in one, so a plan serves for several.
