@@ -30,17 +30,18 @@ class Footprint(NamedTuple):
     peak_megabytes: float  # of the whole process
 
 
-def experiment_table(name: str) -> Callable[[], Table]:
-    """An entry for `TABLES` that runs a paper's experiment at its full size. "m3o/table-1" is `table_1`."""
+def experiment_table(name: str, quick: bool = False) -> Callable[[], Table]:
+    """An entry for `TABLES` that runs a paper's experiment. "m3o/table-1" is `table_1`."""
 
     def make() -> Table:
         experiment = experiment_named(name)
-        reproduction = Reproduction(experiment, quick=False)
+        reproduction = Reproduction(experiment, quick)
         reproduction.complete()
         verdict = reproduction.verdict()
         assert verdict is not None
         reasons = " ".join([*(check.sentence for check in verdict.checks), experiment.remark]).strip()
-        method = f'`cc.reproduce("{name}")`. {experiment.protocol}'
+        method = f'`cc.reproduce("{name}"{", quick=True" * quick})`. {experiment.protocol}'
+        method += f" Measured at the quick size: {experiment.quick[0].lower()}{experiment.quick[1:]}" * quick
         method += f"\n\n**{verdict.word.capitalize()}.** {reasons}"
         return Table(experiment.title, method, reproduction.rows())
 

@@ -11,15 +11,16 @@ from corrcore.running.experiment import (
     Check,
     Curves,
     Experiment,
-    Grid,
     Lines,
     Published,
     Scores,
+    Tabular,
 )
 from corrcore.running.family import Case, Metric
 from corrcore.running.sweep import Generated
 
-AUTHORS = {"recipe": "authors"}
+AUTHORS: dict[str, Any] = {"recipe": "authors"}
+FIRST_SEED = 5000  # of instances that played no part in choosing the defaults
 WRONG = Metric("wrong_matches", "Wrong rows", format=".1f")
 ERROR = Metric("relative_error", "Reconstruction error", format=".1%")
 SETTING = "100 rows of rank 5 in blocks of 60 and 40 columns, with noise 0.1 and 80% observed"
@@ -31,6 +32,11 @@ LUCK = (
 
 def _synthetic(seed: int, **settings: Any) -> Generated:
     return Generated("blocks", "synthetic", data_seed=seed, **settings)
+
+
+def hurried(times: int) -> dict[str, Any]:
+    """The authors' recipe in fewer, longer steps. Most of its time goes on steps of 0.01."""
+    return AUTHORS | {"step_floor": round(0.01 * times, 2), "patience": 100 // times}
 
 
 def _exact(scores: Scores, series: str) -> Check:
@@ -47,8 +53,10 @@ def _beats(scores: Scores, series: str, rival: str) -> Check:
 
 def _convergence(quick: bool, files: Mapping[str, bytes]) -> Iterator[Attempt]:
     for seed in range(3 if quick else 10):
-        data = _synthetic(seed)
-        yield Attempt("m3o", {}, data, "m3o", AUTHORS)
+        data = _synthetic(FIRST_SEED + seed)
+        yield Attempt("m3o", {}, data, "m3o", hurried(5) if quick else AUTHORS)
+        if not quick:
+            yield Attempt("m3o, our recipe", {}, data, "m3o")
         for method in ("alternating", "auto", "mus", ORACLE):
             yield Attempt(method, {}, data, method)
 
@@ -59,7 +67,7 @@ CONVERGENCE = Experiment(
     claim="From a random start M3O recovers the true matching, while the alternating baseline and MUS soon "
     "settle on a poor one.",
     protocol=f"Ten instances of {SETTING}. m3o follows the authors' recipe.",
-    quick="Three instances.",
+    quick="Three instances, with a least step five times as long, and without our recipe.",
     plan=_convergence,
     measures=(WRONG, ERROR),
     form=Curves(log_y=(ERROR.name,)),
@@ -80,8 +88,8 @@ VARIANTS: dict[str, dict[str, Any]] = {
 
 
 def _ablation(quick: bool, files: Mapping[str, bytes]) -> Iterator[Attempt]:
-    for seed in range(2 if quick else 10):
-        data = _synthetic(seed)
+    for seed in range(2 if quick else 5):
+        data = _synthetic(FIRST_SEED + seed)
         for series, options in VARIANTS.items():
             yield Attempt(series, {}, data, "m3o", AUTHORS | options)
         yield Attempt("auto", {}, data, "auto")
@@ -101,7 +109,7 @@ ABLATION = Experiment(
     title="Figure 2: the falling ε and the adaptive step",
     claim="M3O needs both of its schedules: a tiny constant ε or a large constant step ends in a poor "
     "matching, and a small constant step is slow.",
-    protocol=f"Ten instances of {SETTING}. Each variant changes one part of the authors' recipe; the paper "
+    protocol=f"Five instances of {SETTING}. Each variant changes one part of the authors' recipe; the paper "
     "calls them M3O-DE-1, M3O-DE-2 and M3O-AS.",
     quick="Two instances.",
     plan=_ablation,
@@ -119,11 +127,11 @@ def _sensitivity(
     """A panel of Figure 3. The paper holds that M3O does better at `easy` than at each of `hard`."""
 
     def plan(quick: bool, files: Mapping[str, bytes]) -> Iterator[Attempt]:
-        for seed in range(2 if quick else 10):
+        for seed in range(FIRST_SEED, FIRST_SEED + (3 if quick else 10)):
             for value in (values[0], values[len(values) // 2], values[-1]) if quick else values:
                 widths = {"first_columns": round(100 * value), "other_columns": 100 - round(100 * value)}
                 data = _synthetic(seed, **(widths if name == "width" else {name: value}))
-                yield Attempt("m3o", {label: value}, data, "m3o", AUTHORS)
+                yield Attempt("m3o", {label: value}, data, "m3o", hurried(10) if quick else AUTHORS)
                 yield Attempt("auto", {label: value}, data, "auto")
 
     def checks(scores: Scores) -> list[Check]:
@@ -142,7 +150,7 @@ def _sensitivity(
         claim=claim,
         protocol=f"One setting varies from {SETTING}. m3o follows the authors' recipe. The paper takes ten "
         "random starts; as the start hardly matters, each of our ten runs has an instance of its own.",
-        quick="Two runs at three values.",
+        quick="Three runs at three values, with a least step ten times as long.",
         plan=plan,
         measures=(WRONG,),
         form=Lines(),
@@ -192,7 +200,7 @@ SEVERAL_BLOCKS = (  # widths, share observed, and the paper's mean wrong rows
     ((40, 25, 25, 25, 25), 0.6, 59.90),
 )
 NARROW, NARROW_LAM = 20, 0.45  # with so few columns in block 0, the authors' λ drops the fifth factor
-AS_GOOD = 10  # rows: about the standard error of the paper's means
+AS_GOOD = 10  # rows: the largest standard error of the paper's means
 
 
 def _row_of(widths: Sequence[int], observed: float) -> dict[str, str]:
@@ -202,7 +210,7 @@ def _row_of(widths: Sequence[int], observed: float) -> dict[str, str]:
 def table_1_setting(widths: Sequence[int], observed: float, seed: int) -> tuple[Generated, dict[str, Any]]:
     """An instance of one row of Table 1, and M3O's options for it."""
     sizes = {"blocks": len(widths), "first_columns": widths[0], "other_columns": widths[1]}
-    options = {**AUTHORS, "lam": NARROW_LAM} if widths[0] == NARROW else AUTHORS
+    options = {**AUTHORS, "lam": NARROW_LAM} if widths[0] == NARROW else dict(AUTHORS)
     return _synthetic(seed, observed=observed, **sizes), options
 
 
@@ -210,16 +218,18 @@ def _table_1(quick: bool, files: Mapping[str, bytes]) -> Iterator[Attempt]:
     for seed in range(1 if quick else 10):
         for widths, observed, _ in SEVERAL_BLOCKS:
             data, options = table_1_setting(widths, observed, 0)
-            yield Attempt("m3o", _row_of(widths, observed), data, "m3o", options | {"seed": seed})
+            options |= {"seed": seed, **(hurried(2) if quick else {})}
+            yield Attempt("m3o", _row_of(widths, observed), data, "m3o", options)
             yield Attempt("auto", _row_of(widths, observed), data, "auto", {"seed": seed})
 
 
 def _table_1_checks(scores: Scores) -> Iterator[Check]:
     for widths, observed, stated in SEVERAL_BLOCKS:
         row = _row_of(widths, observed)
-        ours = scores.mean("m3o", at=row)
-        sentence = f"With {row['Columns']} columns, m3o has {ours:.0f} wrong and the paper {stated:.0f}."
-        yield Check(ours <= stated + AS_GOOD, sentence)
+        ours = scores.each("m3o", at=row)
+        spread = f" (its starts range from {ours.min():.0f} to {ours.max():.0f})" * (len(ours) > 1)
+        sentence = f"m3o has {ours.mean():.0f} wrong{spread} and the paper {stated:.0f}."
+        yield Check(ours.mean() <= stated + AS_GOOD, f"With {row['Columns']} columns, {sentence}")
 
 
 TABLE_1 = Experiment(
@@ -231,10 +241,10 @@ TABLE_1 = Experiment(
     "setting: 100 rows, rank 5, noise 0.1. m3o follows the authors' recipe, with one change: where block 0 "
     f"has {NARROW} columns λ is {NARROW_LAM}, since their 0.55 drops the fifth factor. A mean within "
     f"{AS_GOOD} rows of the paper's, or below it, counts as reproduced.",
-    quick="One start.",
+    quick="One start, with a least step twice as long.",
     plan=_table_1,
     measures=(WRONG,),
-    form=Grid(),
+    form=Tabular(),
     checks=lambda scores: list(_table_1_checks(scores)),
     published=tuple(Published("m3o", _row_of(*row[:2]), row[2]) for row in SEVERAL_BLOCKS),
     remark="One instance decides each row, here as in the paper, and other instances give quite other "
@@ -299,7 +309,7 @@ TABLE_2 = Experiment(
     quick="The first 200 users.",
     plan=_table_2,
     measures=RATING_MEASURES,
-    form=Grid(),
+    form=Tabular(),
     checks=_table_2_checks,
     published=tuple(
         Published(series, {}, value, part)

@@ -24,12 +24,12 @@ from corrcore.drawing.style import (
     placeholder,
     translucent,
 )
-from corrcore.running.experiment import Bars, Curves, Grid, Lines, Pictures
+from corrcore.running.experiment import Bars, Curves, Lines, Pictures, Tabular
 from corrcore.running.family import Metric
 from corrcore.running.reproduction import Point, Reproduction, spelled
 
 BEFORE_A_RUN = "Appears as the runs finish"
-GRID_LINES_PER_ROW = 5  # of a table, in each row of the board
+TABLE_LINES_PER_ROW = 5  # of a table, in each row of the board
 
 
 class Look(NamedTuple):
@@ -70,9 +70,9 @@ def plots(reproduction: Reproduction) -> list[Plot]:
     """What has been measured so far, beside what was published."""
     form, measures = reproduction.experiment.form, reproduction.experiment.measures
     points, style = reproduction.points(), looks(reproduction)
-    if isinstance(form, Grid):
-        table, lines = _grid(points, measures, list(style))
-        return [Plot("", table, 12, max(2, math.ceil(lines / GRID_LINES_PER_ROW)))]
+    if isinstance(form, Tabular):
+        table, lines = _table(points, measures, list(style))
+        return [Plot("", table, 12, max(2, math.ceil(lines / TABLE_LINES_PER_ROW)))]
     if isinstance(form, Pictures):
         drawn = _pictures(reproduction, points)
         return [Plot(*item, max(2, 12 // len(drawn)), 2) for item in drawn]
@@ -232,7 +232,7 @@ def _curves(
     )
 
 
-def _grid(points: list[Point], measures: Iterable[Metric], series: list[str]) -> tuple[Figure, int]:
+def _table(points: list[Point], measures: Iterable[Metric], series: list[str]) -> tuple[Figure, int]:
     """The table, and its number of lines. It is a figure so that its cells can be clicked."""
     by_name = {measure.name: measure for measure in measures}
     rows = _grouped(points, lambda point: (*_named(point.at), by_name[point.measure].label))

@@ -11,7 +11,7 @@ from corrcore.files.public_data import DataSet
 from corrcore.files.tables import read_records
 from corrcore.rankings.metrics import METRICS
 from corrcore.rankings.problem import Rankings, RankingsTruth
-from corrcore.running.experiment import Attempt, Check, Experiment, Grid, Lines, Published, Scores
+from corrcore.running.experiment import Attempt, Check, Experiment, Lines, Published, Scores, Tabular
 from corrcore.running.family import Case
 from corrcore.running.sweep import Generated
 
@@ -118,7 +118,7 @@ EXPERIMENTS = (
         quick="The first fold, and only the paper's two estimators beside auto.",
         plan=_movielens,
         measures=METRICS,
-        form=Grid(),
+        form=Tabular(),
         checks=_table_2,
         published=tuple(
             Published(series, {"data": "MovieLens 100K"}, value, measure)

@@ -63,7 +63,7 @@ class Bars:
 
 
 @dataclass(frozen=True)
-class Grid:
+class Tabular:
     """A table: a row for each point and measure, and a column for each series."""
 
 
@@ -114,7 +114,7 @@ class Experiment:
     # (quick, the files of `needs` by name) to the attempts. It makes no data itself, so it returns at once.
     plan: Callable[[bool, Mapping[str, bytes]], Iterable[Attempt]]
     measures: tuple[Metric, ...]  # the first is the headline
-    form: Lines | Curves | Bars | Grid | Pictures
+    form: Lines | Curves | Bars | Tabular | Pictures
     checks: Callable[[Scores], Sequence[Check]]  # called once every attempt of either size has run
     published: tuple[Published, ...] = ()
     remark: str = ""  # what is known of any gap to the paper; it holds no figure that the run measures

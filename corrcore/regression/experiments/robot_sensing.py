@@ -23,10 +23,10 @@ from corrcore.running.experiment import (
     Bars,
     Check,
     Experiment,
-    Grid,
     Lines,
     Published,
     Scores,
+    Tabular,
 )
 from corrcore.running.family import Case, Metric
 from corrcore.running.sweep import Generated
@@ -207,7 +207,7 @@ EXPERIMENTS = (
         quick="3 instances.",
         plan=_after_ransac,
         measures=(Metric("ratio", "RANSAC's error over this method's", higher_is_better=True, format=".2f"),),
-        form=Grid(),
+        form=Tabular(),
         checks=_check_after_ransac,
         published=tuple(
             Published("robot", {"share shuffled": share}, value) for share, value in TABLE_2.items()

@@ -11,7 +11,7 @@ from corrcore.errors import InputError
 from corrcore.phrases import counted, listed
 from corrcore.running import experiments
 from corrcore.running.downloads import csv_bytes
-from corrcore.running.experiment import ORACLE, Attempt, Experiment, Grid, Pictures
+from corrcore.running.experiment import ORACLE, Attempt, Experiment, Pictures, Tabular
 from corrcore.running.family import Download, family_of
 from corrcore.running.recipe import Recipe
 from corrcore.running.reproduction import Reproduction, case_of, spelled
@@ -162,7 +162,7 @@ def _status(worker: Worker[Reproduction] | None, busy: bool, has_data: bool) -> 
 def _legend(reproduction: Reproduction) -> str:
     """One legend for all plots, which leaves them their height."""
     form, entries = reproduction.experiment.form, []
-    if isinstance(form, Grid):
+    if isinstance(form, Tabular):
         first, *others = reproduction.experiment.measures
         entries = [] if others else [f"{html.escape(first.label)}:"]
         entries.append("<b>measured here</b>")
