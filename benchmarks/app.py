@@ -12,13 +12,15 @@ import psutil
 from playwright.sync_api import Browser, expect
 
 import corrcore as cc
-from benchmarks.browsing import CHECKOUT, STREAMLIT_RUN, Tab, chromium, serving
+from benchmarks.browsing import CHECKOUT, STREAMLIT_RUN, Server, Tab, chromium, serving
 from benchmarks.harness import Table, timed
 from corrcore.ui.catalogue import HOME, PROBLEMS
 
 # A run of about ten seconds, so that the time to press a button does not decide the ratio.
 LONG_RUN: dict[str, Any] = {"epsilon_decay": 0.999, "max_iterations": 12_000}
+ENDLESS = "matrices?method=m3o&epsilon=0.1&epsilon_decay=0.999&patience=500&max_iterations=1000000000"
 REPEATS = 3
+TRIES = 7
 VISITORS = 20
 PLAIN_PAGE = """
 import plotly.graph_objects as go
@@ -27,56 +29,154 @@ st.plotly_chart(go.Figure(go.Scatter(y=[1, 3, 2])))
 """
 PLAIN_SETTINGS = ("--server.address", "127.0.0.1", "--browser.gatherUsageStats", "false")
 
-# Presses a button inside the page, and reports the time until the status matches and the redraws meanwhile.
-PRESS_AND_WAIT = """([button, pattern]) => new Promise((resolve) => {
-  const started = performance.now();
-  let redraws = 0;
-  document.querySelector("[data-panel=plan] .board-plot").on("plotly_react", () => redraws++);
-  document.querySelector(`.st-key-control-${button} button`).click();
+# Seconds from `started` until a part of the page matches and the browser is about to show it.
+_UNTIL = """(selector, pattern, started) => new Promise((resolve) => {
   const timer = setInterval(() => {
-    if (!new RegExp(pattern).test(document.querySelector(".st-key-status").textContent)) return;
+    if (!new RegExp(pattern).test(document.querySelector(selector).textContent)) return;
     clearInterval(timer);
-    resolve([(performance.now() - started) / 1000, redraws]);
-  }, 10);
+    requestAnimationFrame(() => resolve((performance.now() - started) / 1000));
+  }, 5);
 })"""
+PRESS_AND_WAIT = f"""([button, pattern]) => {{
+  const started = performance.now();
+  document.querySelector(`.st-key-control-${{button}} button`).click();
+  return ({_UNTIL})(".st-key-status", pattern, started);
+}}"""
+# The formula holds the ε that the step on show was computed with, and changes with the pictures.
+AWAIT_DRAG = f"""(slider) => {{
+  window.answered = new Promise((resolve) => addEventListener("pointermove", ({{ timeStamp }}) => {{
+    new MutationObserver((_, watcher) => {{
+      watcher.disconnect();
+      resolve(({_UNTIL})(".st-key-rule .katex-html", `=${{slider.ariaValueText}}\\\\)`, timeStamp));
+    }}).observe(slider, {{ attributeFilter: ["aria-valuetext"] }});
+  }}, {{ once: true, capture: true }}));
+}}"""
+# At each of the browser's frames: whether the first panel's pixels have changed, and whether the step has.
+COUNT_PICTURES = """(mostSeconds) => new Promise((resolve) => {
+  const view = document.querySelector(".live-view"), canvas = view.querySelector(".board-ink");
+  let started, painted, pixels, step, pictures = 0, steps = 0;
+  canvas.closest("figure").addEventListener("painted", () => { painted = true; });
+  const look = (now) => {
+    const running = /^Running/.test(view.querySelector(".st-key-status").textContent.trim());
+    if (running) started ??= now;
+    const seconds = (now - started) / 1000;
+    if (started && (!running || seconds > mostSeconds)) return resolve([pictures / seconds, steps / seconds]);
+    if (running && painted) {
+      const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+      const words = new Int32Array(data.buffer);
+      let sum = 0;
+      for (let at = 0; at < words.length; at++) sum = (Math.imul(sum, 31) + words[at]) | 0;
+      pictures += sum !== pixels;
+      steps += view.dataset.step !== step;
+      [painted, pixels, step] = [false, sum, view.dataset.step];
+    }
+    requestAnimationFrame(look);
+  };
+  requestAnimationFrame(look);
+})"""
+
+
+def _open(browser: Browser, server: Server, route: str, speed: str = "Normal speed") -> Tab:
+    tab = Tab(browser, f"{server.url}/{route}")
+    tab.wait_for_picture()
+    if speed != "Normal speed":
+        tab.choose("Speed", speed)
+    return tab
+
+
+def _reset(tab: Tab) -> None:
+    tab.press("Reset")
+    tab.wait_for_rerun()
+
+
+def smoothness() -> Table:
+    rows = []
+    with chromium() as browser, serving() as server:
+        for route, name in (("matrices", "Matrices"), ("faces", "Faces")):
+            for query, run, speed in (
+                ("", "The opening preset", "Normal speed"),
+                ("?method=m3o&epsilon_decay=0.99", "`m3o`, with ε falling slowly", "Full speed"),
+            ):
+                tab, rates = _open(browser, server, route + query, speed), []
+                for _ in range(REPEATS):
+                    tab.page.evaluate(f"() => {{ window.rates = ({COUNT_PICTURES})(3); }}")
+                    tab.press("Run")
+                    rates.append(tab.page.evaluate("window.rates"))
+                    _reset(tab)
+                tab.close()
+                pictures, steps = (f"{statistics.median(rate):.1f}" for rate in zip(*rates, strict=True))
+                row = {"Page": name, "Run": run, "Speed": speed}
+                rows.append(row | {"Different pictures a second": pictures, "Steps shown a second": steps})
+    return Table(
+        "Pictures a second",
+        f"The main panel's pixels are compared at each of the browser's frames, over a run's first 3 s; median "
+        f"of {REPEATS}. Normal speed holds the early steps back, and the pictures between them are marks "
+        "gliding. Headless Chromium draws in software on the same cores.",
+        rows,
+    )
+
+
+def responses() -> Table:
+    times: dict[str, list[float]] = {}
+    with chromium() as browser, serving() as server:
+        tab = _open(browser, server, ENDLESS, "Full speed")
+        for _ in range(TRIES):
+            tab.press("Run")
+            expect(tab.status).to_contain_text("Running")
+            time.sleep(0.5)
+            times.setdefault("Pause", []).append(tab.page.evaluate(PRESS_AND_WAIT, ["Pause", "Paused"]))
+        tab.press("Run")
+        tab.wait_for_rerun()
+        x, y = tab.grip("ε, how soft")
+        for move in range(TRIES):
+            time.sleep(0.4)
+            tab.slider("ε, how soft").evaluate(AWAIT_DRAG)
+            tab.page.mouse.move(x + (15, -15)[move % 2], y)
+            name = "From dragging ε to a step computed with it"
+            times.setdefault(name, []).append(tab.page.evaluate("window.answered"))
+        tab.page.mouse.up()
+        for _ in range(REPEATS):
+            _reset(tab)
+            tab.press("Run")
+            expect(tab.status).to_contain_text(re.compile(r"Running at step \d\d"))
+            server.workers()[-2].suspend()
+            time.sleep(1)
+            stopped = tab.page.evaluate(PRESS_AND_WAIT, ["Stop", r"steps \(\d"])
+            times.setdefault("From Stop, in a step that never ends, to the outcome", []).append(stopped)
+    return Table(
+        "How soon the page answers",
+        "`m3o` on the Figure 2 setting at full speed. The slider is not let go. The endless step is made by "
+        "suspending the worker process, and the outcome includes the confidence of the answer so far.",
+        [
+            {
+                "What": name,
+                "Tries": len(seconds),
+                "Median": f"{statistics.median(seconds):.2f} s",
+                "Slowest": f"{max(seconds):.2f} s",
+            }
+            for name, seconds in times.items()
+        ],
+    )
 
 
 def watching() -> Table:
     problem, _ = cc.example("blocks", "synthetic", data_seed=0)
     query = "&".join(f"{name}={value}" for name, value in LONG_RUN.items())
-    alone, watched, rates, pauses = [], [], [], []
+    alone, watched = [], []
     with chromium() as browser, serving() as server:
-        tab = Tab(browser, f"{server.url}/matrices?example=synthetic&data_seed=0&method=m3o&{query}")
-        tab.wait_for_picture()
-        tab.choose("Speed", "Full speed")
+        tab = _open(
+            browser, server, f"matrices?example=synthetic&data_seed=0&method=m3o&{query}", "Full speed"
+        )
         for _ in range(REPEATS):
             alone.append(timed(lambda: cc.solve(problem, "m3o", **LONG_RUN))[1])
-            seconds, redraws = tab.page.evaluate(PRESS_AND_WAIT, ["Run", r"steps \(\d"])
-            watched.append(seconds)
-            rates.append(redraws / seconds)
-            tab.press("Reset")
-            tab.wait_for_rerun()
-        for _ in range(7):
-            tab.press("Run")
-            expect(tab.status).to_contain_text("Running")
-            time.sleep(0.5)
-            pauses.append(tab.page.evaluate(PRESS_AND_WAIT, ["Pause", "Paused"])[0])
+            watched.append(tab.page.evaluate(PRESS_AND_WAIT, ["Run", r"steps \(\d"]))
+            _reset(tab)
     python, app = statistics.median(alone), statistics.median(watched)
-    rows = [
-        ("Time beside Python's", f"{app / python:.2f}× ({app:.1f} s against {python:.1f} s)", "≤ 1.3×"),
-        ("Updates a second", f"{statistics.median(rates):.1f}", "≥ 4"),
-        (
-            "Pause, median and slowest of 7",
-            f"{statistics.median(pauses):.2f} s, {max(pauses):.2f} s",
-            "≤ 0.5 s",
-        ),
-    ]
     return Table(
-        "A run watched in the browser",
+        "The cost of watching",
         f"{LONG_RUN['max_iterations']:,} steps of `m3o` on the Figure 2 setting at full speed, from the "
-        f"press of Run to the outcome on the page; median of {REPEATS}. "
-        "Headless Chromium draws in software on the same cores.",
-        [dict(zip(("What", "Measured", "Target"), row, strict=True)) for row in rows],
+        f"press of Run to the outcome on the page; median of {REPEATS}.",
+        [{"In Python": f"{python:.1f} s", "Watched": f"{app:.1f} s", "Ratio": f"{app / python:.2f}×"}],
     )
 
 
@@ -103,7 +203,7 @@ def cold_start() -> Table:
                 {
                     "Page": entry.title,
                     "Seconds": f"{seconds:.1f}",
-                    "Ratio (target ≤ 2)": f"{seconds / plain:.2f}",
+                    "Ratio": f"{seconds / plain:.2f}",
                 }
             )
     return Table(
@@ -113,45 +213,56 @@ def cold_start() -> Table:
     )
 
 
-def a_class_at_once() -> Table:
-    with chromium() as browser, serving(settings={"CORRCORE_FORGET_SECONDS": "5"}) as server:
+def _megabytes(server: Server) -> float:
+    """Of the server and its workers, with memory that they share counted once."""
+    process = psutil.Process(server.pid)
+    family = [one for one in (process, *process.children(True)) if one.status() != psutil.STATUS_ZOMBIE]
+    return sum(one.memory_full_info().pss for one in family) / 2**20
 
-        def megabytes() -> str:
-            return f"{psutil.Process(server.pid).memory_info().rss / 2**20:.0f} MB"
+
+def a_class_at_once() -> Table:
+    with chromium() as browser, serving(settings={"CORRCORE_FORGET_SECONDS": "3"}) as server:
 
         def arrive(rows: int) -> Tab:
-            tab = Tab(browser, f"{server.url}/matrices?method=auto&rows={rows}&data_seed={7000 + rows}")
-            tab.wait_for_picture()
-            return tab
+            return _open(browser, server, f"matrices?method=auto&rows={rows}&data_seed={7000 + rows}")
 
         first = arrive(100)  # loads the libraries, which stay
         first.run_to_the_end()
         first.close()
-        before = megabytes()
-        tabs = {rows: arrive(rows) for rows in range(101, 101 + VISITORS)}
+        time.sleep(7)
+        before = _megabytes(server)
+        watcher = _open(browser, server, "matrices?method=m3o&epsilon_decay=0.9995&max_iterations=1000000")
+        tabs = {rows: arrive(rows) for rows in range(101, 100 + VISITORS)}
+        watcher.press("Run")
         together = time.time() + 3
         for tab in tabs.values():
             press = "document.querySelector('.st-key-control-Run button').click()"
             tab.page.evaluate(f"setTimeout(() => {press}, {together * 1000} - Date.now())")
+        time.sleep(max(0, together - time.time()))
+        _, rate = watcher.page.evaluate(COUNT_PICTURES, 10)
         outcomes = {rows: tab.wait_for_outcome() for rows, tab in tabs.items()}
-        seconds, during = time.time() - together, megabytes()
-        for tab in tabs.values():
+        seconds, during = time.time() - together, _megabytes(server)
+        for tab in (watcher, *tabs.values()):
             tab.close()
-        time.sleep(12)
-        right = sum(bool(re.match(f"{rows} of {rows} rows", text)) for rows, text in outcomes.items())
+        time.sleep(8)
+        after = _megabytes(server)
+        right = sum(bool(re.search(f"{rows} of {rows} rows", text)) for rows, text in outcomes.items())
         row = {
-            "Own right answer": f"{right} of {VISITORS}",
+            "Own right answer": f"{right} of {len(tabs)}",
             "All finished in": f"{seconds:.0f} s",
-            "Server's memory before": before,
-            "With all the results": during,
-            "After they left": megabytes(),
+            "Steps shown a second meanwhile": f"{rate:.1f}",
+            "Memory before": f"{before:.0f} MB",
+            "With all the results": f"{during:.0f} MB",
+            "After they left": f"{after:.0f} MB ({after / before - 1:+.0%})",
         }
     return Table(
-        f"{VISITORS} tabs start a run together",
-        "Each runs `auto` at normal speed on its own data, with its own number of rows. "
-        "The tabs share the server's cores. The server is told to forget a closed tab after 5 s.",
+        f"{VISITORS} tabs at once",
+        "One tab watches a long run of `m3o`, and counts its pictures over the 10 s after the others press Run "
+        "together. Each of those runs `auto` at normal speed on its own data, with its own number of rows. "
+        "The tabs share the server's cores. Memory is that of the server and its worker processes, and the "
+        "server is told to forget a closed tab after 3 s.",
         [row],
     )
 
 
-TABLES = (watching, cold_start, a_class_at_once)
+TABLES = (smoothness, responses, watching, cold_start, a_class_at_once)

@@ -13,6 +13,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import psutil
 from playwright.sync_api import Browser, Locator, Page, expect, sync_playwright
 
 ROOT = Path(__file__).parents[1]
@@ -22,12 +23,30 @@ CHECKOUT = (*STREAMLIT_RUN, str(ROOT / "app.py"), "--server.port")
 PATIENCE_SECONDS = 60
 
 _QUIET = ("gpu", "quic", "background-networking", "component-update", "sync")
+_MARKS = """({ board }, [kind, name]) => {
+  const panel = board.panels.get(name), { left, top } = panel.stage.getBoundingClientRect(), places = {};
+  for (const layer of panel.layers.filter((layer) => layer?.per === 1)) {
+    const view = panel.view(layer), [width, height] = layer.cell ?? [0, 0];
+    layer.marks.find((marks) => marks.kind === kind)?.numbers.forEach((number, at) => {
+      const x = view.x(layer.shown.x[at] + width / 2), y = view.y(layer.shown.y[at] + height / 2);
+      places[number] ??= [left + x, top + y];
+    });
+  }
+  return places;
+}"""
 
 
 class Server(NamedTuple):
     url: str
     pid: int
     log: Path
+
+    def workers(self) -> list[psutil.Process]:
+        """The worker processes, oldest first. The last is the one that waits for the next run."""
+        server = psutil.Process(self.pid)
+        found = set(server.children(recursive=True)) - set(server.children())
+        living = [process for process in found if process.status() != psutil.STATUS_ZOMBIE]
+        return sorted(living, key=lambda process: (process.create_time(), process.pid))
 
 
 @contextmanager
@@ -98,6 +117,9 @@ class Tab:
 
     def wait_for_outcome(self) -> str:
         expect(self.status).to_contain_text(re.compile(r"steps? \(\d"))
+        expect(
+            self.page.locator(".st-key-top").get_by_text("Download", exact=True)
+        ).to_be_visible()  # the stream is ahead of the rest of the page
         return self.status.inner_text()
 
     def button(self, label: str) -> Locator:
@@ -125,6 +147,15 @@ class Tab:
             self.slider(label).press(key)
         self.wait_for_rerun()
 
+    def grip(self, label: str) -> tuple[float, float]:
+        """Press the mouse on a slider's knob, and return where that is."""
+        knob = self.slider(label).locator("xpath=../..").bounding_box()
+        assert knob
+        x, y = knob["x"] + knob["width"] / 2, knob["y"] + knob["height"] / 2
+        self.page.mouse.move(x, y)
+        self.page.mouse.down()
+        return x, y
+
     def upload(self, *files: Path) -> None:
         self.page.locator("input[type=file]").first.set_input_files(files)
         self.wait_for_rerun()
@@ -144,6 +175,11 @@ class Tab:
     def step_shown(self) -> int:
         expect(self.status).to_contain_text(re.compile(r"at step \d"))
         return int(re.findall(r"at step ([\d,]+)", self.status.inner_text())[0].replace(",", ""))
+
+    def marks(self, kind: str, panel: str) -> dict[int, tuple[float, float]]:
+        """Where on the screen a panel shows each item of this kind, by the item's number."""
+        places = self.page.locator(".board").evaluate(_MARKS, [kind, panel])
+        return {int(number): (x, y) for number, (x, y) in places.items()}
 
     def plot(self, panel: str, expression: str) -> Any:
         """A JavaScript expression about `plot`, the element of a panel's figure."""
