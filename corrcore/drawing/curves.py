@@ -1,6 +1,7 @@
 """Convergence curves from a run's history."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,10 @@ from plotly.graph_objects import Figure
 
 from corrcore.drawing.style import GREY, PALETTE, Trace, axis, evenly, figure, literal, placeholder
 from corrcore.running.family import family_of
-from corrcore.running.results import Snapshot
+from corrcore.running.results import Change, Snapshot
 
 MOST_POINTS = 600
+MOST_MARKS = 8  # of mid-run changes
 DASHES = ("solid", "dash", "dot", "dashdot")
 
 
@@ -47,7 +49,7 @@ def curves(run: Snapshot[Any, Any], columns: Mapping[str, str], title: str, *, l
 def change_marks(run: Snapshot[Any, Any]) -> dict[str, Any]:
     """Layout entries that mark where the user moved an option."""
     shapes, notes = [], []
-    for place, (iteration, name, value) in enumerate(run.changes):
+    for place, (iteration, name, value) in enumerate(_resting_values(run.changes)):
         symbol = family_of(run.problem).method(run.method).options.declared()[name].symbol or name
         line = {"color": GREY, "dash": "dot", "width": 2}
         shapes.append(
@@ -74,6 +76,16 @@ def change_marks(run: Snapshot[Any, Any]) -> dict[str, Any]:
             }
         )
     return {"shapes": shapes, "annotations": notes}
+
+
+def _resting_values(changes: Sequence[Change]) -> list[Change]:
+    """Without the values that a dragged slider only passed through."""
+    near = max((change.iteration for change in changes), default=0) / 10
+    return [
+        change
+        for change, following in zip_longest(changes, changes[1:])
+        if following is None or following.name != change.name or following.iteration - change.iteration > near
+    ][-MOST_MARKS:]
 
 
 def overlaid(

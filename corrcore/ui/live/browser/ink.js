@@ -95,15 +95,17 @@ function palette(scale) {
   return palettes.get(key);
 }
 
-function heatPicture({ z, width, height }, { colorscale, reversescale, zmin, zmax }) {
+function heatPicture(layer, { colorscale, reversescale, zmin, zmax }) {
+  const { z, width, height } = layer;
   const colours = palette(colorscale), pixels = new ImageData(width, height), words = new Uint32Array(pixels.data.buffer);
   const [zero, rate] = reversescale ? [zmax, 255 / (zmin - zmax)] : [zmin, 255 / (zmax - zmin)];
   for (let at = 0; at < z.length; at++) {
     if (z[at] === z[at]) words[at] = colours[Math.max(0, Math.min(255, Math.round((z[at] - zero) * rate) || 0))];
   }
-  const canvas = new OffscreenCanvas(width, height);
-  canvas.getContext("2d").putImageData(pixels, 0, 0);
-  return canvas;
+  // The layer before it hands its canvas on, since making one takes longer than filling it.
+  if (layer.canvas?.width !== width || layer.canvas.height !== height) layer.canvas = new OffscreenCanvas(width, height);
+  layer.canvas.getContext("2d").putImageData(pixels, 0, 0);
+  return layer.canvas;
 }
 
 // Draws the cell that belongs at `mark` with its first corner at x and y.

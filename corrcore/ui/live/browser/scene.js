@@ -22,14 +22,18 @@ function numbers(sent) {
 
 export function bounds(values) {
   let low = Infinity, high = -Infinity;
-  for (const value of values) if (Number.isFinite(value)) [low, high] = [Math.min(low, value), Math.max(high, value)];
+  for (const value of values) {
+    if (!Number.isFinite(value)) continue;
+    low = Math.min(low, value);
+    high = Math.max(high, value);
+  }
   return [low, high];
 }
 
 export const axisName = (id) => `${id[0]}axis${id.slice(1)}`;
 
 function scatter(trace, layout, { xaxis, yaxis }) {
-  const linear = (values, id) => layout[axisName(id)]?.type === "log" ? values && Float64Array.from(values, Math.log10) : values;
+  const linear = (values, id) => layout[axisName(id)]?.type === "log" ? values && new Float64Array(values).map(Math.log10) : values;
   const x = linear(numbers(trace.x), xaxis), y = linear(numbers(trace.y), yaxis);
   if (!x || !y) return null;
   const { marker = {}, line = {} } = trace;
@@ -68,22 +72,20 @@ function raster(trace, width, height) {
   return { across, down, width, height, cell, x, y, per: 1, movable: new Set(cells?.movable) };
 }
 
-function heatmap(trace) {
+function heatmap(trace, earlier) {
+  if (earlier?.z && JSON.stringify(earlier.trace) === JSON.stringify(trace)) return earlier;  // with its picture
   const z = numbers(trace.z);
   if (!z?.length) return null;
   const height = trace.z.shape ? parseInt(trace.z.shape) : trace.z.length;
   const layer = raster(trace, z.length / height, height);
   const paintable = !trace.texttemplate && !trace.zsmooth && !trace.coloraxis && !trace.transpose;
-  return layer && { ...layer, z, paintable };
+  return layer && { ...layer, z, paintable, canvas: earlier?.canvas };
 }
 
 async function image(trace, earlier) {
-  if (!trace.source) return null;
+  if (!trace.source?.startsWith("data:")) return null;
   let picture = earlier?.trace.source === trace.source ? earlier.picture : null;
-  if (!picture) {
-    const bytes = numbers({ dtype: "u1", bdata: trace.source.slice(trace.source.indexOf(",") + 1) });
-    picture = await createImageBitmap(new Blob([bytes]));
-  }
+  if (!picture) await (picture = Object.assign(new Image(), { src: trace.source })).decode();
   return { ...raster(trace, picture.width, picture.height), picture, paintable: true };
 }
 
@@ -94,7 +96,7 @@ export function readLayers(traces, layout, earlier = []) {
     const types = Object.values(axes).map((id) => layout[axisName(id)]?.type ?? "linear");
     if (types.some((type) => type !== "linear" && (type !== "log" || trace.type !== "scatter"))) return null;
     const layer = trace.type === "scatter" ? scatter(trace, layout, axes)
-      : trace.type === "heatmap" ? heatmap(trace)
+      : trace.type === "heatmap" ? heatmap(trace, earlier[place])
       : trace.type === "image" ? await image(trace, earlier[place]) : null;
     if (!layer) return null;
     const marks = trace.meta?.marks ?? [];
