@@ -33,16 +33,19 @@ def bound(
     value lives outside the widget. It must not be pushed in through the session state: a browser that
     misses that one message, or has not had it yet, reports the default or the old value, and Streamlit
     takes that for the user's choice. So the value is the default, and when the program changes it the
-    widget makes way for a new one, which the browser's late reports do not reach.
+    widget makes way for a new one, and late reports from the old one are ignored.
     """
     shown = st.session_state.setdefault("bound", {}).setdefault(key, _Shown(value))
     if shown.value != value:
         shown.value, shown.edition = value, shown.edition + 1
-    own_key = f"{key}.{shown.edition}" if shown.edition else key
+    edition = shown.edition
+    own_key = f"{key}.{edition}" if edition else key
 
     def changed() -> None:
-        shown.value = st.session_state[own_key]
-        store(shown.value)
+        # Streamlit keeps the callback of a widget that has gone, and calls it for any late report.
+        if edition == shown.edition and (reported := st.session_state.get(own_key, value)) != shown.value:
+            shown.value = reported
+            store(reported)
 
     parameters = inspect.signature(widget).parameters
     if "index" in parameters:
