@@ -42,9 +42,35 @@ class Progress(NamedTuple):
 class Run(Generic[R]):
     """One run, as an iterator over its steps.
 
-    One thread iterates; any thread may call `change`, `cancel` and `snapshot`. With `truth`, the
-    history gains the metrics. They are computed here, so the method never sees the answer, and
-    steps go unscored while scoring takes more than `scoring_share` of the method's own time.
+    `corrcore.iterate` makes one. One thread iterates; any thread may call `change`, `cancel` and `snapshot`.
+
+    Parameters
+    ----------
+    problem : Problem
+    method : Method
+    options : mapping
+        Values for the method's options, by name.
+    truth : optional
+        With it the history gains the metrics. They are computed here, so the method never sees the answer.
+    changes : iterable of (int, str, value)
+        After which step which live option takes which value.
+    most_frames : int
+        How many steps to keep for the replay.
+    scoring_share : float
+        Steps go unscored while scoring has taken more than this share of the method's own time.
+
+    Examples
+    --------
+    >>> import corrcore as cc
+    >>> problem, _ = cc.example("blocks", "synthetic", rows=20)
+    >>> run = cc.iterate(problem, "m3o")
+    >>> next(run).iteration
+    1
+    >>> run.change(omega=1.5)
+    >>> next(run).iteration
+    2
+    >>> run.result().changes
+    (Change(iteration=1, name='omega', value=1.5),)
     """
 
     def __init__(

@@ -59,9 +59,8 @@ async def _tidy_up() -> None:
         await asyncio.sleep(TIDY_SECONDS)
         if visitors.see_off_the_absent():
             gc.collect()
-            with suppress(
-                OSError, AttributeError, TypeError
-            ):  # only glibc holds on to freed memory like this
+            # Only glibc holds on to freed memory like this.
+            with suppress(OSError, AttributeError, TypeError):
                 ctypes.CDLL(None).malloc_trim(0)
 
 

@@ -44,9 +44,8 @@ class RemoteWorker:
         self._entries, self._speed, self._on_change = entries, speed, on_change
         self._commands = [Command(1, "speed", speed)]  # not yet sent
         self._last_command = 1
-        self._moving = self._abandoned = (
-            False  # whether it has been told to take steps, and does not yet rest
-        )
+        self._moving = False  # whether it has been told to take steps, and does not yet rest
+        self._abandoned = False
         self._has_turn = False  # commands wait until it has its place in line
         self._process: WorkerProcess | None = None
         self._signal = threading.Condition()

@@ -20,15 +20,11 @@ def phase_of(space: Workspace) -> str:
     worker = space.worker
     if worker is None:
         return "idle"
-    return (
-        "ended"
-        if worker.ended
-        else "stopping"
-        if worker.stopping
-        else "playing"
-        if worker.playing
-        else "held"
-    )
+    if worker.ended:
+        return "ended"
+    if worker.stopping:
+        return "stopping"
+    return "playing" if worker.playing else "held"
 
 
 class Feed(Source):
