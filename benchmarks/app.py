@@ -12,13 +12,12 @@ import psutil
 from playwright.sync_api import Browser, expect
 
 import corrcore as cc
-from benchmarks.browsing import CHECKOUT, STREAMLIT_RUN, Server, Tab, chromium, serving
+from benchmarks.browsing import CHECKOUT, ENDLESS, STREAMLIT_RUN, Server, Tab, chromium, serving
 from benchmarks.harness import Table, timed
 from corrcore.ui.catalogue import HOME, PROBLEMS
 
 # A run of about ten seconds, so that the time to press a button does not decide the ratio.
 LONG_RUN: dict[str, Any] = {"epsilon_decay": 0.999, "max_iterations": 12_000}
-ENDLESS = "matrices?method=m3o&epsilon=0.1&epsilon_decay=0.999&patience=500&max_iterations=1000000000"
 REPEATS = 3
 TRIES = 7
 VISITORS = 20
@@ -109,9 +108,9 @@ def smoothness() -> Table:
                 rows.append(row | {"Different pictures a second": pictures, "Steps shown a second": steps})
     return Table(
         "Pictures a second",
-        f"The main panel's pixels are compared at each of the browser's frames, over a run's first 3 s; median "
-        f"of {REPEATS}. Normal speed holds the early steps back, and the pictures between them are marks "
-        "gliding. Headless Chromium draws in software on the same cores.",
+        f"The main panel's pixels are compared at each of the browser's frames, over a run's first 3 s; "
+        f"median of {REPEATS}. Normal speed holds the early steps back, and the pictures between them are "
+        "marks gliding. Headless Chromium draws in software on the same cores.",
         rows,
     )
 
@@ -257,8 +256,8 @@ def a_class_at_once() -> Table:
         }
     return Table(
         f"{VISITORS} tabs at once",
-        "One tab watches a long run of `m3o`, and counts its pictures over the 10 s after the others press Run "
-        "together. Each of those runs `auto` at normal speed on its own data, with its own number of rows. "
+        "One tab watches a long run of `m3o`, and counts its pictures over the 10 s after the others press "
+        "Run together. Each runs `auto` at normal speed on its own data, with its own number of rows. "
         "The tabs share the server's cores. Memory is that of the server and its worker processes, and the "
         "server is told to forget a closed tab after 3 s.",
         [row],

@@ -8,22 +8,26 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import psutil
-from playwright.sync_api import Browser, Locator, Page, expect, sync_playwright
+from playwright.sync_api import Browser, Locator, Page, WebSocket, expect, sync_playwright
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 ROOT = Path(__file__).parents[1]
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 STREAMLIT_RUN = (sys.executable, "-m", "streamlit", "run", "--server.headless", "true")
 CHECKOUT = (*STREAMLIT_RUN, str(ROOT / "app.py"), "--server.port")
 PATIENCE_SECONDS = 60
+# ε falls so slowly that the run outlasts any test.
+ENDLESS = "matrices?method=m3o&epsilon=0.1&epsilon_decay=0.999&patience=500&max_iterations=1000000000"
 
 _QUIET = ("gpu", "quic", "background-networking", "component-update", "sync")
-_MARKS = """({ board }, [kind, name]) => {
+_MARKS = """({ view: { board } }, [kind, name]) => {
   const panel = board.panels.get(name), { left, top } = panel.stage.getBoundingClientRect(), places = {};
   for (const layer of panel.layers.filter((layer) => layer?.per === 1)) {
     const view = panel.view(layer), [width, height] = layer.cell ?? [0, 0];
@@ -89,6 +93,36 @@ def chromium() -> Iterator[Browser]:
         )
 
 
+class _Reruns:
+    """Follows the messages between a page and Streamlit, so that waiting for a rerun guesses no time."""
+
+    def __init__(self, page: Page) -> None:
+        self.asked = self._started = self._answered = 0
+        page.on("websocket", self._follow)
+
+    @property
+    def answered(self) -> bool:
+        return self._answered == self.asked
+
+    def _follow(self, connection: WebSocket) -> None:
+        if connection.url.endswith("_stcore/stream"):
+            connection.on("framesent", self._sent)
+            connection.on("framereceived", self._received)
+
+    def _sent(self, data: Any) -> None:
+        self.asked += BackMsg.FromString(data).HasField("rerun_script")
+
+    def _received(self, data: Any) -> None:
+        message = ForwardMsg.FromString(data)
+        if message.HasField("new_session"):
+            self._started = self.asked
+        elif (
+            message.HasField("script_finished")
+            and message.script_finished != message.FINISHED_EARLY_FOR_RERUN
+        ):
+            self._answered = self._started
+
+
 class Tab:
     """One visitor, with the moves that a person makes."""
 
@@ -101,25 +135,35 @@ class Tab:
         self.requests: list[str] = []
         self.page.on("pageerror", lambda error: self.script_errors.append(str(error)))
         self.page.on("request", lambda request: self.requests.append(request.url))
+        self._reruns = _Reruns(self.page)
         self.status = self.page.locator(".st-key-status")
+        self.inspector = self.page.locator(".st-key-inspector")
         self.errors = self.page.get_by_test_id("stAlertContentError")
         self.page.goto(url, wait_until="commit")
 
     def close(self) -> None:
         self.context.close()
 
+    def wait_until(self, condition: Callable[[], object]) -> None:
+        deadline = time.monotonic() + PATIENCE_SECONDS
+        while not condition():
+            if time.monotonic() > deadline:
+                raise TimeoutError(f"Waited {PATIENCE_SECONDS} s in vain.")
+            self.page.wait_for_timeout(30)  # which, unlike sleeping, lets the browser's events in
+
     def wait_for_picture(self) -> None:
         self.page.locator(".board-plot .main-svg").first.wait_for()
 
     def wait_for_rerun(self) -> None:
-        self.page.wait_for_timeout(250)  # widgets send their value after a short delay
+        # Widgets send their value on a timer. However busy the machine, the page's timers keep their order.
+        self.page.evaluate("new Promise((resolve) => setTimeout(resolve, 250))")
+        self.wait_until(lambda: self._reruns.answered)
         self.page.locator("[data-testid=stApp][data-test-script-state=notRunning]").wait_for()
 
     def wait_for_outcome(self) -> str:
         expect(self.status).to_contain_text(re.compile(r"steps? \(\d"))
-        expect(
-            self.page.locator(".st-key-top").get_by_text("Download", exact=True)
-        ).to_be_visible()  # the stream is ahead of the rest of the page
+        # The stream is ahead of the rest of the page.
+        expect(self.page.locator(".st-key-top").get_by_text("Download", exact=True)).to_be_visible()
         return self.status.inner_text()
 
     def button(self, label: str) -> Locator:
@@ -157,7 +201,9 @@ class Tab:
         return x, y
 
     def upload(self, *files: Path) -> None:
+        asked = self._reruns.asked
         self.page.locator("input[type=file]").first.set_input_files(files)
+        self.wait_until(lambda: self._reruns.asked > asked)
         self.wait_for_rerun()
 
     def download(self, label: str, folder: Path) -> Path:
@@ -177,8 +223,11 @@ class Tab:
         return int(re.findall(r"at step ([\d,]+)", self.status.inner_text())[0].replace(",", ""))
 
     def marks(self, kind: str, panel: str) -> dict[int, tuple[float, float]]:
-        """Where on the screen a panel shows each item of this kind, by the item's number."""
-        places = self.page.locator(".board").evaluate(_MARKS, [kind, panel])
+        """Where on the screen a panel shows each item of this kind, by the item's number, once at rest."""
+        self.page.locator(f"[data-panel={panel}] .main-svg").first.wait_for()
+        at_rest = "name => !document.querySelector('.live-view').view.board.panels.get(name).moving"
+        self.page.wait_for_function(at_rest, arg=panel, polling=50)
+        places = self.page.locator(".live-view").evaluate(_MARKS, [kind, panel])
         return {int(number): (x, y) for number, (x, y) in places.items()}
 
     def plot(self, panel: str, expression: str) -> Any:

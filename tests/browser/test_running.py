@@ -7,11 +7,8 @@ from PIL import Image
 from playwright.sync_api import expect
 
 import corrcore as cc
-from benchmarks.browsing import serving
+from benchmarks.browsing import ENDLESS, serving
 from corrcore.locations import DATA
-
-# ε falls so slowly that the run outlasts any test.
-ENDLESS = "matrices?method=m3o&epsilon=0.1&epsilon_decay=0.999&patience=500&max_iterations=1000000000"
 
 
 def test_a_deep_link_opens_on_a_cold_server_that_listens_on_loopback_only(browser, visit):
