@@ -210,3 +210,17 @@ def test_names_are_never_markdown():
     shown = [caption.value for caption in app.caption if "picture" in caption.value]
     assert len(shown) >= 2
     assert not any("picture" in outside for text in shown for outside in text.split("`")[::2])
+
+
+def test_raw_files_are_handed_on_unread_and_a_newer_one_replaces_its_namesake():
+    def page():
+        import streamlit as st
+
+        from corrcore.ui.uploads.form import UploadForm
+
+        st.session_state["given"] = UploadForm("papers", st.container()).raw_files("Its files", "data")
+
+    app = AppTest.from_function(page, default_timeout=120).run()
+    app.file_uploader[0].set_value([("u.data", b"\0old", "text/plain"), ("u.item", b"1", "text/plain")]).run()
+    app.file_uploader[0].set_value([("u.data", b"\0new", "text/plain")]).run()
+    assert app.session_state["given"] == {"u.item": b"1", "u.data": b"\0new"}

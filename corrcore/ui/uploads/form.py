@@ -14,6 +14,7 @@ from corrcore.files.headings import require_columns
 from corrcore.files.images import image_reading
 from corrcore.files.reading import Reading
 from corrcore.files.tables import mixed_reading, records_reading, sparse_reading, table_reading
+from corrcore.phrases import counted
 from corrcore.running.family import Case
 from corrcore.ui.internals import release_upload
 from corrcore.ui.state.visitors import state_of
@@ -124,6 +125,17 @@ class UploadForm:
         """One image. Give `longest_side` for a clean photo, but `scale_down` a shuffled one by its tile."""
         return _only(self._ask(label, name, help, image_reading, longest_side=longest_side))
 
+    def raw_files(self, label: str, name: str, *, help: str | None = None) -> dict[str, bytes]:
+        """Several files by name, unread. A newer one takes the place of its namesake."""
+        key = self.key(name)
+        slot = self._store.slot(self.family_name, key)
+        slot.replaces_namesakes = True
+        self._uploader(label, key, help, slot, several=True)
+        for file in slot.files:
+            self._list(file, key, slot, counted(len(file.data), "byte"))
+        self._show_refusal(key, slot)
+        return {file.name: file.data for file in slot.files}
+
     def wants_shuffle(self, *, default: bool = False) -> bool:
         """Ask whether the data is clean and should be shuffled, which gives a known answer."""
         choices = ("Already shuffled: recover it", "Clean: shuffle it for me")
@@ -159,19 +171,22 @@ class UploadForm:
         for file in slot.files:
             with st.spinner("Reading the file"):
                 self._store.read(slot, file, reader, options)
-            self._list(file, key, slot)
+            self._list(file, key, slot, summary(file))
             with self.preview:
                 show_preview(file, key, image=image, with_text=reader in (mixed_reading, records_reading))
         if not image:
             self._paste_box(key, slot, several)
-        if slot.refusal:
-            st.warning(literal(slot.refusal))
-        if slot.refusal or any(file.wants_room for file in slot.files):
-            self._offer_room(f"{key}.clear", [slot])
+        self._show_refusal(key, slot)
         for file in slot.files:
             if file.error:
                 raise InputError(file.error)
         return [file.reading for file in slot.files if file.reading is not None]
+
+    def _show_refusal(self, key: str, slot: Slot) -> None:
+        if slot.refusal:
+            st.warning(literal(slot.refusal))
+        if slot.refusal or any(file.wants_room for file in slot.files):
+            self._offer_room(f"{key}.clear", [slot])
 
     def _offer_room(self, key: str, kept: list[Slot]) -> None:
         if len(self._store.files()) > sum(len(slot.files) for slot in kept):
@@ -202,9 +217,9 @@ class UploadForm:
             st.text_area("Cells copied from a spreadsheet", key=widget)
             st.form_submit_button("Use these cells", key=f"{widget}.use", on_click=take)
 
-    def _list(self, file: HeldFile, key: str, slot: Slot) -> None:
+    def _list(self, file: HeldFile, key: str, slot: Slot, size: str) -> None:
         with st.container(horizontal=True, vertical_alignment="center", gap="small", wrap=False):
-            st.caption(f"{code_span(file.name)}  \n{summary(file)}", width="stretch")
+            st.caption(f"{code_span(file.name)}  \n{size}", width="stretch")
             st.button(
                 "Remove",
                 key=f"{key}.{file.number}.remove",

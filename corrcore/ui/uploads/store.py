@@ -44,6 +44,7 @@ class Slot:
     files: list[HeldFile] = field(default_factory=list)
     deliveries: int = 0
     refusal: str | None = None  # why the last file was not taken
+    replaces_namesakes: bool = False
 
 
 @dataclass(eq=False)
@@ -72,7 +73,11 @@ class UploadStore:
         slot.refusal = None
         for name, data in arrivals:
             # A corrected file takes the place of the one that could not be read.
-            staying = [file for file in slot.files if several and not (file.name == name and file.error)]
+            staying = [
+                file
+                for file in slot.files
+                if several and not (file.name == name and (file.error or slot.replaces_namesakes))
+            ]
             leaving = [file for file in slot.files if file not in staying]
             if excess := self._excess(len(data), slot.family_name, leaving, new_files=1):
                 slot.refusal = f"{name} was not taken: {excess}"
