@@ -117,7 +117,9 @@ def _from_array(array: Array) -> Picture:
 
 def _brightness(picture: Picture, diagnostics: Diagnostics) -> Array:
     levels = picture.levels
-    image: Array = levels.astype(np.float64 if len(levels) * levels.shape[1] <= _DOUBLE_PIXELS else np.float32)
+    image: Array = levels.astype(
+        np.float64 if len(levels) * levels.shape[1] <= _DOUBLE_PIXELS else np.float32
+    )
     if picture.transparent is not None:
         image[picture.transparent] = np.nan
     if levels.dtype.kind == "u" and levels.dtype.itemsize <= 2:

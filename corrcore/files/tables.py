@@ -55,7 +55,7 @@ def read_table(source: Source, **overrides: Any) -> pd.DataFrame:
 
 
 def read_mixed(source: Source, **overrides: Any) -> pd.DataFrame:
-    """Read a table with its text: numbers as floats, and words, dates, ids and codes as they were typed.
+    """Read a table with its text: words, dates, ids and codes stay as they were typed, beside the numbers.
 
     Parameters
     ----------
@@ -71,7 +71,7 @@ def read_mixed(source: Source, **overrides: Any) -> pd.DataFrame:
     Examples
     --------
     >>> read_mixed(b"id,town,postcode,age\\nr7,Darwin,0800,31\\n").to_dict("index")
-    {'r7': {'town': 'Darwin', 'postcode': '0800', 'age': 31.0}}
+    {'r7': {'town': 'Darwin', 'postcode': '0800', 'age': 31}}
     """
     return mixed_reading(source, **overrides).content_with_warnings()
 

@@ -148,6 +148,11 @@ def test_a_mixed_table_keeps_numbers_as_numbers_and_the_rest_as_typed():
     assert table.attrs["name"] == "people.csv"
 
 
+def test_a_mixed_table_is_written_out_as_it_came():
+    text = "town,visits,member,flag,weight\nUlm,31,True,1,61.5\nRom,4,False,0,70.5\n"
+    assert read_mixed(text.encode()).to_csv(index=False, lineterminator="\n") == text
+
+
 def test_a_mixed_table_takes_the_overrides():
     table = mixed_reading(
         PEOPLE, drop=["rec_id", "house"], missing="nan", text="weight", keep="tax_id"

@@ -11,6 +11,7 @@ from corrcore.files.cells.columns import Columns
 from corrcore.files.cells.labels import (
     added_row_numbers,
     as_typed,
+    exact_type,
     index_of,
     likely_labels,
     true_labels,
@@ -22,6 +23,8 @@ from corrcore.files.reading import Diagnostics, Overrides
 from corrcore.phrases import counted, listed, quoted
 
 Roles = dict[int, str]  # by position, why a column is not data
+
+_MOST_RETYPED = 500  # columns; a wider table is a matrix, which is best held as one array of floats
 
 
 def as_table(columns: Columns, overrides: Overrides, diagnostics: Diagnostics) -> pd.DataFrame:
@@ -46,12 +49,14 @@ def as_table(columns: Columns, overrides: Overrides, diagnostics: Diagnostics) -
 
 
 def as_mixed(columns: Columns, overrides: Overrides, diagnostics: Diagnostics) -> pd.DataFrame:
-    """The data columns as floats and the others as text, with true row labels as the index."""
+    """The data columns as numbers and the others as text, with true row labels as the index."""
     roles, suspects, labels = _settle(columns, overrides, diagnostics, true_labels, with_text=True)
     _question_numbers(columns, suspects, diagnostics)
     kept = _kept(columns, roles, labels, diagnostics)
     data = {name: at for name, at in kept.items() if at not in roles}
     frame = pd.DataFrame(columns.values[:, list(data.values())], columns=list(data), copy=False)
+    if columns.header and len(data) <= _MOST_RETYPED:
+        frame = frame.astype({name: kind for name, at in data.items() if (kind := exact_type(columns, at))})
     if text := {
         name: as_typed(columns, at, roles[at], overrides) for name, at in kept.items() if at in roles
     }:

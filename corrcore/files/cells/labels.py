@@ -69,6 +69,14 @@ def typed(columns: Columns, at: int, role: str | None, overrides: Overrides) -> 
     return _numbers(columns.values[:, at])
 
 
+def exact_type(columns: Columns, at: int) -> type | None:
+    """The type in which a column of numbers is written out as it came: 31 and true, not 31.0 and 1.0."""
+    if _numbers(columns.values[:, at]).dtype.kind == "f":
+        return None
+    truths = pc.match_substring_regex(columns.cells(at), "^(true|false)$", ignore_case=True)
+    return bool if pc.all(truths).as_py() else np.int64
+
+
 def as_typed(columns: Columns, at: int, role: str | None, overrides: Overrides) -> pd.Series:
     """A column as text. NA is also Namibia, so only blanks and what the user names are missing."""
     cells = _spelled(columns, at)
