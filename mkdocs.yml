@@ -44,6 +44,7 @@ nav:
       - synchronisation.md
   - Reference:
       - api.md
+      - command-line.md
       - reference.md
       - options.md
       - files.md

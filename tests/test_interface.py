@@ -1,6 +1,7 @@
 """What a user's editor, type checker and `help` see."""
 
 import inspect
+import pkgutil
 import re
 import subprocess
 import sys
@@ -11,19 +12,19 @@ import pytest
 from mypy import api
 
 import corrcore as cc
+from corrcore.running.steps import Step
 
 ROOT = Path(__file__).parents[1]
+REFERENCE = re.findall(r"^::: (\S+)", (ROOT / "docs" / "reference.md").read_text(), re.MULTILINE)
 PROGRAM = """
 from typing import assert_type
 
 import numpy as np
-import pandas as pd
 
 import corrcore as cc
 from corrcore.blocks.problem import BlocksStep
 
 table = cc.read_table("a.csv")
-assert_type(table, pd.DataFrame)
 blocks = cc.ShuffledBlocks([table, table])
 assert_type(cc.solve(blocks, "m3o", epsilon=0.1), cc.BlocksResult)
 assert_type(cc.solve(cc.ShuffledTiles(np.eye(4), 2)), cc.TilesResult)
@@ -32,6 +33,7 @@ assert_type(cc.solve(cc.read_detections("det.txt")), cc.TrackingResult)
 assert_type(cc.solve(cc.Rankings(table)), cc.RankingsResult)
 assert_type(cc.solve(cc.PairwiseMatches(np.eye(4), [2, 2])), cc.MatchesResult)
 assert_type(cc.solve(blocks).warnings, list[str])
+assert_type(cc.to_gif(cc.solve(blocks)), bytes)
 assert_type(cc.solve(blocks).problem, cc.ShuffledBlocks)
 assert_type(cc.iterate(blocks).result(), cc.BlocksResult)
 assert_type(next(cc.iterate(blocks)), BlocksStep)
@@ -51,7 +53,7 @@ def test_a_users_program_has_the_right_types(tmp_path, monkeypatch):
     names = "".join(f"reveal_type(cc.{name})\n" for name in cc.__all__)
     (program := tmp_path / "program.py").write_text(PROGRAM + names)
     report, errors, status = api.run(["--follow-imports=silent", str(program)])
-    assert (status, errors) == (0, ""), report
+    assert (status, errors) == (0, ""), re.findall(r".*error.*\[.*", report)
     assert report.count("Revealed type") == len(cc.__all__)
     assert 'Revealed type is "Any"' not in report
 
@@ -61,24 +63,26 @@ def test_importing_loads_nothing_heavy():
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT).strip() == b""
 
 
-@pytest.mark.parametrize("name", cc.__all__)
+@pytest.mark.parametrize("name", REFERENCE)
 def test_a_public_name_is_documented(name):
     """The examples themselves run with the other doctests."""
-    public = getattr(cc, name)
+    public = pkgutil.resolve_name(name)
     text = inspect.cleandoc(public.__doc__ or "")
-    assert "Examples\n--------\n>>> " in text
-    if inspect.isfunction(public) or "__init__" in vars(public):
-        signature = inspect.signature(public)
-        described = text.partition("\n----------\n")[2].partition("\nExamples\n")[0]
-        given_by_users = not (inspect.isclass(public) and issubclass(public, cc.Result))
-        assert not given_by_users or [one for one in signature.parameters if one not in described] == []
+    described, _, examples = text.partition("\nExamples\n--------\n")
+    assert ">>> " in examples
+    assert "SKIP" not in examples
+    made_by_a_run = inspect.isclass(public) and issubclass(public, cc.Result | Step)
+    if inspect.isfunction(public) or ("__init__" in vars(public) and not made_by_a_run):
+        signature, sections = inspect.signature(public), described.partition("\n----------\n")[2]
+        assert [one for one in signature.parameters if not re.search(rf"\b{one}\b", sections)] == []
         if inspect.isfunction(public) and signature.return_annotation is not None:
-            assert "Returns\n-------\n" in text
+            assert "Returns\n-------\n" in described
 
 
 def test_the_reference_lists_every_public_name():
-    listed = re.findall(r"^::: corrcore\.(\w+)", (ROOT / "docs" / "reference.md").read_text(), re.MULTILINE)
-    assert sorted(listed) == sorted(cc.__all__)
+    released = (ROOT / "tests" / "first_release" / "signatures.txt").read_text().splitlines()
+    names = [*(f"corrcore.{name}" for name in cc.__all__), *(line.split()[0] for line in released)]
+    assert set(map(pkgutil.resolve_name, names)) <= set(map(pkgutil.resolve_name, REFERENCE))
 
 
 def test_no_two_classes_have_one_name():

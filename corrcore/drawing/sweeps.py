@@ -16,6 +16,23 @@ _SILENT = {"showlegend": False, "hoverinfo": "skip"}
 
 
 class SweptAxis(NamedTuple):
+    """One axis of a sweep's grid.
+
+    Parameters
+    ----------
+    name, label : str
+        The column of the sweep's table, and the axis's title.
+    values : list
+        The values that were swept.
+    log : bool
+        Whether to draw it on a log scale.
+
+    Examples
+    --------
+    >>> SweptAxis("epsilon", "ε", [0.01, 0.1, 1], log=True).values
+    [0.01, 0.1, 1]
+    """
+
     name: str
     label: str
     values: Sequence[Any]

@@ -18,7 +18,22 @@ FAMILY_NAMES = ("blocks", "tiles", "regression", "tracking", "rankings", "synchr
 
 
 class Case(NamedTuple):
-    """A problem and, where it is known, its true answer. Solvers receive the problem alone."""
+    """A problem and, where it is known, its true answer. Solvers receive the problem alone.
+
+    Parameters
+    ----------
+    problem : Problem
+        The data.
+    truth : optional
+        Its known answer.
+
+    Examples
+    --------
+    >>> import corrcore as cc
+    >>> problem, truth = case = cc.example("blocks", "synthetic", rows=20)
+    >>> case.problem is problem
+    True
+    """
 
     problem: Any
     truth: Any = None
@@ -26,18 +41,43 @@ class Case(NamedTuple):
 
 @dataclass(frozen=True)
 class Method:
+    """One way to solve a problem.
+
+    Parameters
+    ----------
+    name, summary : str
+        What users type, and one sentence for the app and the reference.
+    options : type
+        A dataclass derived from `RunOptions`.
+    steps : callable
+        From (problem, options, rng), a generator of steps.
+    rule : str or callable
+        The update rule in LaTeX, or a function of the options that gives it. `<<name>>` stands for the
+        current value of a history column or an option.
+    refusal : callable
+        From a problem, why it cannot be taken (naming the limit and a method that can), or None.
+    finish : callable
+        From (problem, step, rng), the last step completed with work too dear for every step.
+    departure : str
+        How its defaults depart from its paper, in one sentence.
+    published : dict
+        The options that give the paper's form.
+
+    Examples
+    --------
+    >>> family_named("blocks").method("m3o").published["recipe"]
+    'authors'
+    """
+
     name: str
-    summary: str  # one sentence for the app and the reference
+    summary: str
     options: type[RunOptions]
-    steps: Callable[[Any, Any, Generator], Iterator[Step]]  # (problem, options, rng)
-    # The update rule in LaTeX. <<name>> stands for the current value of a history column or an option.
-    rule: str | Callable[[Mapping[str, Any]], str] = ""  # or a function of the options that gives it
-    # Why it cannot take this problem (naming the limit and a method that can), or None.
+    steps: Callable[[Any, Any, Generator], Iterator[Step]]
+    rule: str | Callable[[Mapping[str, Any]], str] = ""
     refusal: Callable[[Any], str | None] = lambda problem: None
-    # Completes the last step however the run ended, with work too dear for every step: (problem, step, rng).
     finish: Callable[[Any, Any, Generator], Step] = lambda problem, step, rng: step
-    departure: str = ""  # how its defaults depart from its paper, in one sentence
-    published: Mapping[str, Any] = field(default_factory=dict)  # the options that give the paper's form
+    departure: str = ""
+    published: Mapping[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -69,6 +109,23 @@ class Preset:
 
 @dataclass(frozen=True)
 class Metric:
+    """A score, as a column of a history or a sweep.
+
+    Parameters
+    ----------
+    name, label : str
+        The column, and its title in figures.
+    higher_is_better : bool
+        Which way it improves.
+    format : str
+        How a value is shown.
+
+    Examples
+    --------
+    >>> format(0.25, Metric("error", "Error", format=".0%").format)
+    '25%'
+    """
+
     name: str
     label: str
     higher_is_better: bool = False

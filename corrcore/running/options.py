@@ -60,11 +60,32 @@ class Option:
 
 
 def option(default: Any, help: str, *, kind: type | None = None, **details: Any) -> Any:
-    """Declare a field of an `Options` dataclass; `details` are the other fields of `Option`.
+    """Declare a field of an `Options` dataclass.
 
-    `help` is a short phrase that follows the symbol or name in a label. A default of None means
-    "chosen automatically" and needs `kind`. Numbers need `low` and `high`. `live` options may be
-    changed between two steps; `advanced` ones are folded away in the app.
+    Parameters
+    ----------
+    default
+        None means "chosen automatically".
+    help : str
+        A short phrase that follows the symbol or name in a label.
+    kind : type, optional
+        Needed where the default is None.
+    **details
+        The other fields of `Option`. Numbers need `low` and `high`. `live` options may be changed
+        between two steps; `advanced` ones are folded away in the app.
+
+    Returns
+    -------
+    dataclasses.Field
+        The field, with its declaration.
+
+    Examples
+    --------
+    >>> @dataclass
+    ... class Mine(RunOptions):
+    ...     power: int = option(2, "the moment to compare", low=1, high=4)
+    >>> Mine.declared()["power"].label
+    'Power, the moment to compare'
     """
     details.setdefault("nullable", default is None)
     declared = Option("", default, help, kind or type(default), **details)
@@ -119,7 +140,22 @@ def random_seed(default: int = 0, help: str = "which random data to draw") -> An
 
 @dataclass
 class RunOptions(Options):
-    """What every method takes. The driver alone acts on these."""
+    """What every method takes. The driver alone acts on these.
+
+    Parameters
+    ----------
+    seed : int
+        Which random start to use.
+    max_iterations : int
+        The most steps to take.
+    time_limit : float, optional
+        The most seconds to run.
+
+    Examples
+    --------
+    >>> RunOptions.create({"seed": 3}).values()
+    {'seed': 3, 'max_iterations': 10000, 'time_limit': None}
+    """
 
     seed: int = random_seed(help="which random start to use")
     max_iterations: int = iteration_limit(10_000)
