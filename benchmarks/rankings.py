@@ -1,6 +1,6 @@
 """Rankings: the projections, bent scales, MovieLens 100K, and size."""
 
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,29 +8,17 @@ import pandas as pd
 from scipy.optimize import nnls
 
 import corrcore as cc
-from benchmarks.harness import Table, footprint, public_data, timed
+from benchmarks import rankings_misfit
+from benchmarks.harness import Table, experiment_table, footprint, timed
 from corrcore.arrays import Array
-from corrcore.rankings.metrics import METRICS, score
+from corrcore.rankings import paper
+from corrcore.rankings.metrics import score
 from corrcore.rankings.preferences.pair_order import PairOrder
-from corrcore.rankings.problem import Rankings, RankingsTruth
+from corrcore.rankings.problem import Rankings
 
-FOLDS = (1, 2, 3, 4, 5)
 METHODS = ("auto", "rmc", "soft-impute")
 SEEDS = range(100, 103)
 MOVIELENS_SHAPE = {"people": 943, "items": 1682}
-PAPER = {
-    "The paper's RMC": {"ndcg": 0.7984, "precision": 0.7546, "spearman": 0.4137, "kendall": 0.3383},
-    "The paper's plain completion": {
-        "ndcg": 0.7863,
-        "precision": 0.7429,
-        "spearman": 0.3722,
-        "kendall": 0.3031,
-    },
-}
-MOVIELENS_TARGETS = {
-    "auto": "above the paper's RMC on all four, in under 60 s",
-    "rmc": "τ ≥ 0.338, ρ ≥ 0.414, NDCG ≥ 0.79",
-}
 
 
 def projections() -> Table:
@@ -42,22 +30,22 @@ def projections() -> Table:
             values = 2 * rng.standard_normal(len(problem.entries))
             found = problem.order.project(values, margin)
             errors.append(np.abs(found - by_quadratic_programming(problem, values, margin)).max())
-        rows.append({"Case": kind, "Largest difference": f"{max(errors):.0e}", "Target": "≤ 1e-06"})
+        rows.append({"Case": kind, "Largest difference": f"{max(errors):.0e}"})
     method = "100 cases each, of 3 people and 20 items, against an active-set solver on SciPy's `nnls`."
     return Table("Rankings: the three projections", method, rows)
 
 
 def bent_scales() -> Table:
-    cases: dict[str, tuple[str, dict[str, Any], str]] = {
-        "Straight scales": ("synthetic", {"distortion": 0}, ""),
-        "Bent scales": ("synthetic", {}, "rmc ≥ soft-impute + 0.05"),
-        "Bent, noise 0.5": ("synthetic", {"noise": 0.5}, "rmc ≥ soft-impute + 0.05"),
-        "Bent, rounded to 5 stars": ("synthetic", {"stars": 5}, ""),
-        "Fertility table, bent": ("fertility", {}, ""),
-        "60 pairs a person": ("pairs", {}, ""),
+    cases: dict[str, tuple[str, dict[str, Any]]] = {
+        "Straight scales": ("synthetic", {"distortion": 0}),
+        "Bent scales": ("synthetic", {}),
+        "Bent, noise 0.5": ("synthetic", {"noise": 0.5}),
+        "Bent, rounded to 5 stars": ("synthetic", {"stars": 5}),
+        "Fertility table, bent": ("fertility", {}),
+        "60 pairs a person": ("pairs", {}),
     }
     rows = []
-    for title, (example, settings, target) in cases.items():
+    for title, (example, settings) in cases.items():
         made = [cc.example("rankings", example, data_seed=seed, **settings) for seed in SEEDS]
         means = {
             method: np.mean(
@@ -65,9 +53,7 @@ def bent_scales() -> Table:
             )
             for method in METHODS
         }
-        rows.append(
-            {"Data": title, **{name: f"{mean:.3f}" for name, mean in means.items()}, "Target": target}
-        )
+        rows.append({"Data": title, **{name: f"{mean:.3f}" for name, mean in means.items()}})
     straight, bent = (
         cc.solve(
             cc.example("rankings", "synthetic", distortion=strength, data_seed=100).problem, "rmc"
@@ -78,53 +64,32 @@ def bent_scales() -> Table:
         f"Kendall τ on unseen items, the mean of {len(SEEDS)} seeds, with default options. Generated "
         "data has 200 people, 100 items and rank 3, with 30% scored. Bending every scale changes "
         "`rmc`'s estimate by at most "
-        f"{np.abs(straight - bent).max():g} (the target is an unchanged ranking)."
+        f"{np.abs(straight - bent).max():g}."
     )
     return Table("Rankings: scores on bent scales", method, rows)
-
-
-def movielens_ranking() -> Table:
-    counts = np.array([np.bincount(_fold(fold, "base")[:, 0], minlength=943) for fold in FOLDS])
-    kept, rows = counts.min(axis=0) >= 10, []
-    for method in METHODS:
-        results = []
-        for fold in FOLDS:
-            training, test = (part[kept[part[:, 0]]] for part in (_fold(fold, "base"), _fold(fold, "test")))
-            problem = Rankings.from_rows(training, **MOVIELENS_SHAPE)
-            result, seconds = timed(partial(cc.solve, problem, method))
-            results.append(score(problem, result.step, RankingsTruth(*test.T)) | {"seconds": seconds})
-        means = pd.DataFrame(results).mean().to_dict()
-        rows.append(_ranking_row(method, means, f"{means['seconds']:.1f}", MOVIELENS_TARGETS.get(method, "")))
-    rows += [_ranking_row(name, figures, "", "") for name, figures in PAPER.items()]
-    how = (
-        f"The five given folds, and the {kept.sum()} people with at least 10 ratings in every training "
-        "part, as in the RMC paper. People whose test ratings are all equal are skipped. Each method "
-        "chooses its settings on a split of the training part."
-    )
-    return Table("Rankings: MovieLens 100K", how, rows)
 
 
 def movielens_completion() -> Table:
     import surprise
 
+    parts = np.split(paper.movielens_ratings(paper.MOVIELENS.read()["u.data"]), paper.FOLDS)
     rows = []
-    for name, predict, target in (
-        ("corrcore `auto`", _predicted_by_auto, "RMSE no worse than SVD++, in less time"),
-        ("Surprise SVD", partial(_predicted_by_surprise, surprise.SVD(random_state=0)), ""),
+    for name, predict in (
+        ("corrcore `auto`", _predicted_by_auto),
+        ("Surprise SVD", partial(_predicted_by_surprise, surprise.SVD(random_state=0))),
         (
             "Surprise SVD++",
             partial(_predicted_by_surprise, surprise.SVDpp(random_state=0, cache_ratings=True)),
-            "",
         ),
     ):
         errors, times = [], []
-        for fold in FOLDS:
-            training, test = _fold(fold, "base"), _fold(fold, "test")
+        for fold, test in enumerate(parts):
+            training = np.vstack(parts[:fold] + parts[fold + 1 :])
             predicted, seconds = timed(partial(predict, training, test[:, :2]))
             errors.append(np.sqrt(np.mean((predicted - test[:, 2]) ** 2)))
             times.append(seconds)
         measured = {"RMSE": f"{np.mean(errors):.4f}", "Seconds a fold": f"{np.mean(times):.1f}"}
-        rows.append({"Method": name, **measured, "Target": target})
+        rows.append({"Method": name, **measured})
     method = (
         "The five given folds, all people. The time covers fitting and predicting, and for `auto` its "
         "choice of settings too. Surprise has its defaults, with `cache_ratings` on to make SVD++ faster."
@@ -157,18 +122,6 @@ def _solve_generated(people: int, items: int, method: str) -> tuple[int, float, 
     )
     result = cc.solve(problem, method)
     return problem.record_count, result.seconds, score(problem, result.step, truth)["kendall"]
-
-
-@cache
-def _fold(fold: int, part: str) -> Array:
-    """Rows of person, item and rating, with ids from 0."""
-    path = public_data("movielens_100k") / f"u{fold}.{part}"
-    return np.loadtxt(path, dtype=int, usecols=(0, 1, 2)) - [1, 1, 0]
-
-
-def _ranking_row(name: str, figures: dict[Any, float], seconds: str, target: str) -> dict[str, str]:
-    measured = {metric.label: f"{figures[metric.name]:.4f}" for metric in METRICS}
-    return {"Method": name, **measured, "Seconds a fold": seconds, "Target": target}
 
 
 def _predicted_by_auto(training: Array, wanted: Array) -> Array:
@@ -212,4 +165,11 @@ def _constraints(problem: Rankings) -> tuple[Array, ...]:
     return np.nonzero((person[:, None] == person) & (scores[:, None] > scores))
 
 
-TABLES = (projections, bent_scales, movielens_ranking, movielens_completion, sizes)
+TABLES = (
+    bent_scales,
+    *rankings_misfit.TABLES,
+    *(experiment_table(experiment.name) for experiment in paper.EXPERIMENTS),
+    movielens_completion,
+    projections,
+    sizes,
+)

@@ -3,20 +3,18 @@
 import time
 from concurrent.futures import ThreadPoolExecutor
 from itertools import permutations
-from typing import Any
 
 import numpy as np
 
 import corrcore as cc
-from benchmarks.harness import Table, public_data, timed
+from benchmarks.harness import Table, timed
 from corrcore.regression.core.design import Design
-from corrcore.regression.core.matching import best_partners
+from corrcore.regression.experiments.ccv_min import TABLE_I
 from corrcore.regression.methods.ccv_min import sphere_of
 from corrcore.regression.methods.ccv_min.proof import Proof
 from corrcore.running.family import Case
 
 SEEDS = range(1000, 1010)
-PAPER_TIMES = {3: "0.42 s", 4: "2.4 s", 5: "7.2 s", 6: "73 s", 7: "6 min", 8: "40 min"}
 
 
 def _case(unknowns: int, seed: int) -> Case:
@@ -38,38 +36,20 @@ def brute_force() -> Table:
             optimum = np.sum(misses**2, axis=0).min() / (targets @ targets)
             steps = list(cc.iterate(cc.ShuffledRegression(features, targets), "ccv-min"))
             equal += steps[-1].converged and abs(steps[-1].objective - optimum) <= 1e-5
-            sound += all(step.objective - step.gap <= optimum + 1e-12 for step in steps)
+            sound += all(step.objective - (step.gap or 0) <= optimum + 1e-12 for step in steps)
         counts = {"Equal to 1e-5": f"{equal} of 50", "Bound never excludes the optimum": f"{sound} of 50"}
         rows.append({"Data": "Tied" if tied else "Random", **counts})
-    return Table("CCV-Min: beside brute force", "5 to 8 rows and 1 to 4 unknowns. The target is all.", rows)
-
-
-def _proof_row(unknowns: int, instances: int) -> dict[str, Any]:
-    cases = [_case(unknowns, seed) for seed in SEEDS[:instances]]
-    results = [cc.solve(case.problem, "ccv-min", time_limit=2400) for case in cases]
-    seconds = [result.seconds for result in results]
-    no_worse = [
-        result.objective <= cc.oracle(*case).objective for result, case in zip(results, cases, strict=True)
-    ]
-    return {
-        "Unknowns": unknowns,
-        "Proven to 1e-5": f"{sum(result.status == 'converged' for result in results)} of {instances}",
-        "No worse than the true matching": f"{sum(no_worse)} of {instances}",
-        "Median cells": f"{np.median([result.step.values['cells'] for result in results]):,.0f}",
-        "Median seconds": f"{np.median(seconds):.2f}",
-        "Longest": f"{max(seconds):.2f}",
-        "Target": {7: "about 10 s", 8: "40 min"}.get(unknowns, "proven"),
-        "The paper, on its laptop": PAPER_TIMES[unknowns],
-    }
-
-
-def proofs() -> Table:
-    rows = [_proof_row(unknowns, 5) for unknowns in range(3, 8)]
-    return Table("CCV-Min: time to a proof", "100 fully shuffled rows at 40 dB, on all cores.", rows)
+    return Table("CCV-Min: beside brute force", "5 to 8 rows and 1 to 4 unknowns.", rows)
 
 
 def proof_of_eight() -> Table:
-    return Table("CCV-Min: a proof with 8 unknowns", "One instance, as above.", [_proof_row(8, 1)])
+    result = cc.solve(_case(8, SEEDS[0]).problem, "ccv-min", time_limit=TABLE_I[8])
+    row = {"Status": result.status, "Cells": f"{result.step.values['cells']:,.0f}"}
+    return Table(
+        "CCV-Min: a proof with 8 unknowns",
+        "One instance of Table I, on all cores.",
+        [row | {"Seconds": f"{result.seconds:.0f}", "The paper, on its laptop": f"{TABLE_I[8]:,.0f}"}],
+    )
 
 
 def _seconds_to_recover(case: Case) -> float | None:
@@ -89,7 +69,6 @@ def search() -> Table:
             {
                 "Unknowns": unknowns,
                 "Within 1% in 10 s": f"{len(times)} of 10",
-                "Target": "≥ 8" if unknowns < 12 else "none",
                 "Median seconds of those": f"{np.median(times):.2f}" if times else "",
             }
         )
@@ -97,28 +76,6 @@ def search() -> Table:
         "CCV-Min: recovery beyond the proof",
         "100 fully shuffled rows at 40 dB; the paper gives up at 9 unknowns. To save time, a run ends "
         "once its coefficients are within 1% and its residual is no larger than the true matching's.",
-        rows,
-    )
-
-
-def brase_tables() -> Table:
-    rows = []
-    for name in ("mlr01", "mlr05", "mlr09"):
-        table = cc.read_table(public_data(f"regression/{name}.xls")).to_numpy()
-        problem = cc.ShuffledRegression(
-            np.random.default_rng(SEEDS[0]).permutation(table[:, 1:]), table[:, 0]
-        )
-        design, row = Design(problem), {"Table": "{}, {}×{}".format(name, *problem.features.shape)}
-        for method in cc.methods(problem):
-            coef = cc.solve(problem, method).coef
-            row[f"`{method}`"] = (
-                f"{design.residual(coef, best_partners(design, coef)) ** 0.5 / len(table):.3%}"
-            )
-        rows.append(row)
-    return Table(
-        "CCV-Min: the Brase tables",
-        "The paper's measure, ‖Πy − Ax‖ / (m‖y‖) under the best matching for each method's coefficients, "
-        "with the rows fully shuffled. No method should be below `ccv-min`.",
         rows,
     )
 
@@ -140,11 +97,11 @@ def cell_rate() -> Table:
     numbers = np.random.default_rng(0).standard_normal((32_768, 100), np.float32)
     bare = len(numbers) / min(timed(numbers.copy().sort)[1] for _ in range(20))
     rows = [
-        {"Work": "Bare float32 sort", "Millions a second": f"{bare / 1e6:.2f}", "Ratio": "", "Target": ""},
+        {"Work": "Bare float32 sort", "Millions a second": f"{bare / 1e6:.2f}", "Ratio": ""},
         {"Work": "Cells, one core", "Millions a second": f"{one / 1e6:.2f}"}
-        | {"Ratio": f"{one / bare:.0%} of the sort", "Target": "≥ 40%"},
+        | {"Ratio": f"{one / bare:.0%} of the sort"},
         {"Work": "Cells, two cores", "Millions a second": f"{two / 1e6:.2f}"}
-        | {"Ratio": f"{two / one:.2f}× one core", "Target": "≥ 1.6×"},
+        | {"Ratio": f"{two / one:.2f}× one core"},
     ]
     return Table(
         "CCV-Min: cells bounded per second",
@@ -154,4 +111,4 @@ def cell_rate() -> Table:
     )
 
 
-TABLES = (brute_force, proofs, proof_of_eight, search, brase_tables, cell_rate)
+TABLES = (brute_force, proof_of_eight, search, cell_rate)

@@ -1,6 +1,6 @@
 """Everything that the driver and the app need to know about rankings."""
 
-from corrcore.rankings import examples, metrics, report
+from corrcore.rankings import examples, inspection, metrics, report
 from corrcore.rankings.methods import auto, rmc, soft_impute
 from corrcore.rankings.problem import Rankings, RankingsResult, RankingsStep, RankingsTruth
 from corrcore.running.family import Family
@@ -21,4 +21,5 @@ FAMILY = Family(
     outcome=report.outcome,
     downloads=report.downloads,
     tables=report.tables,
+    inspect=inspection.inspect,
 )

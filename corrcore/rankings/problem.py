@@ -294,11 +294,12 @@ class RankingsResult(Result[Rankings, RankingsStep]):
             raise InputError("person, item and other must be single labels, or equally many.") from error
         people = places_among(self.problem.people, asked[0].ravel(), "person")
         items, others = (places_among(self.problem.items, labels.ravel(), "item") for labels in asked[1:])
-        found = chances(self._leads(people, items, others), self.step.calibration)
+        found = chances(self.leads(people, items, others), self.step.calibration)
         return found.reshape(asked[0].shape) if asked[0].ndim else float(found[0])
 
     @cached_property
-    def _leads(self) -> Leads:
+    def leads(self) -> Leads:
+        """The uncalibrated form of `prefers`, by position."""
         return Leads(
             self.problem.entries, self.problem.order.levels, Factors(self.step.left, self.step.right)
         )
@@ -339,6 +340,6 @@ class RankingsResult(Result[Rankings, RankingsStep]):
                 "item": problem.items[item],
                 "estimate": estimate,
                 "guess": problem.guessed_people[person] | problem.guessed_items[item],
-                "confidence": chances(self._leads(person, item), self.step.calibration),
+                "confidence": chances(self.leads(person, item), self.step.calibration),
             }
         )

@@ -5,7 +5,7 @@ import dataclasses
 import numpy as np
 from numpy.random import Generator
 from scipy.ndimage import uniform_filter1d
-from scipy.special import expit
+from scipy.special import expit, pdtrc
 
 from corrcore.arrays import Array
 from corrcore.regression.core.design import Design
@@ -22,6 +22,7 @@ TAILS = 3.0  # the degrees of freedom of the noise, a Student's t
 CAUTION = 1.5  # on the variance, since the fit has adapted to its own matching
 NEIGHBOURS = 7  # the rows whose misses set a row's own noise
 PRIOR_DOUBT = 8.0  # nats, as the fit is the best of many and the noise is measured on it
+SURE_BY_MODEL = 0.97  # matches that the model puts at 0.9 are right less often than that
 COULD_BE_CHANCE = (
     "Targets that have nothing to do with these features could be matched about as well, so no match is "
     "sure. The noise may be too large, the model may be wrong, or the search may have missed the best fit."
@@ -60,8 +61,7 @@ def add_confidence(problem: ShuffledRegression, step: RegressionStep, rng: Gener
         confidence = np.maximum(confidence, step.confidence)
     seen = ~np.isnan(problem.features)
     confidence *= seen[:, seen.any(axis=0)].mean(axis=1)[step.matches] * (step.matches >= 0)
-    # Matches that the model puts at 0.9 are right less often than that, so sure takes 0.97.
-    confidence = np.interp(confidence, [0, 0.8, 0.97, 1], [0, 0.8, SURE, 1])
+    confidence = _cautious(confidence)
     rematched = len(design.gates) == 1 and (partners != design.home).mean() > 0.9
     if related < 0.6 and step.converged and rematched and not step.rivals:
         warnings = (*warnings, COULD_BE_CHANCE)
@@ -73,6 +73,17 @@ def add_confidence(problem: ShuffledRegression, step: RegressionStep, rng: Gener
         runner_up_confidence=np.minimum(design.for_every_target(related * chances, 0), 1 - confidence),
         warnings=warnings,
     )
+
+
+def _cautious(chances: Array) -> Array:
+    """The model's chances, lowered until 19 in 20 of the sure matches are very likely to be right.
+
+    A handful of sure matches has no room for one mistake, so each must be surer than one among hundreds.
+    """
+    doubts, counts = np.unique(1 - chances[chances >= SURE_BY_MODEL], return_counts=True)
+    safe = doubts[pdtrc(np.cumsum(counts) // 20, np.cumsum(counts * doubts)) <= 0.05]  # Poisson's tail
+    confidence = np.interp(chances, [0, 0.8, SURE_BY_MODEL, 1], [0, 0.8, SURE, 1])
+    return np.where(1 - chances <= safe.max(initial=0), confidence, confidence.clip(max=SURE - 0.01))
 
 
 def _likely_matchings(design: Design, w: Array, partners: Array, rng: Generator) -> tuple[Array, float]:

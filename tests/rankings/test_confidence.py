@@ -5,6 +5,8 @@ import pytest
 
 import corrcore as cc
 from benchmarks.rankings_misfit import faulty_case, sure_preferences
+from corrcore.rankings.inspection import inspect
+from corrcore.running.inspection import Item
 
 
 @pytest.mark.parametrize(
@@ -28,3 +30,16 @@ def test_the_chances_of_a_pair_add_up_and_are_unknown_without_a_test():
     assert np.isnan(cc.solve(problem, "rmc", lam=0.3).prefers(3, 0, 7))
     with pytest.raises(cc.InputError, match="unknown item tea"):
         result.prefers(3, "tea", 7)
+
+
+def test_the_inspector_shows_a_persons_top_items_and_an_items_new_people():
+    problem = cc.example("rankings", "synthetic", people=60, items=30).problem
+    result = cc.solve(problem)
+    (found,) = inspect(result, Item("person", 3))
+    top = result.top_items(4).query("person == 3")
+    cards = [found.partner, *found.runners_up]
+    assert [card.item.number for card in cards] == top["item"].tolist()
+    assert [card.confidence for card in cards] == pytest.approx(top["confidence"].tolist())
+    (found,) = inspect(result, Item("item", 7))
+    assert not problem.entries.mask[found.partner.item.number, 7]
+    assert inspect(result, Item("person", 60)) == inspect(result, Item("tile", 0)) == []

@@ -5,7 +5,7 @@ import pytest
 
 import corrcore as cc
 from benchmarks.regression_misfit import faulty_case, sure_matches
-from corrcore.regression.confidence import COULD_BE_CHANCE
+from corrcore.regression.confidence import COULD_BE_CHANCE, _cautious
 from corrcore.regression.family import FAMILY
 from corrcore.regression.figures.landscapes import VALLEY_SCALE
 from corrcore.running.inspection import Item
@@ -66,3 +66,8 @@ def test_the_better_the_fit_the_more_it_stands_out_from_the_page(page):
     colours = np.array([colour[5:-1].split(",") for _, colour in VALLEY_SCALE], float)
     contrast = np.abs(colours[:, :3] @ [0.2126, 0.7152, 0.0722] - page) * colours[:, 3]
     assert (np.diff(contrast) < 0).all()
+
+
+def test_a_handful_of_matches_must_be_surer_than_hundreds():
+    sure = [np.count_nonzero(_cautious(np.full(count, 0.98)) >= 0.9) for count in (9, 400)]
+    assert sure == [0, 400] and (_cautious(np.full(9, 0.999)) >= 0.9).all()

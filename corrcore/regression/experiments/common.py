@@ -11,8 +11,8 @@ from corrcore.running.family import Metric
 
 FIRST_SEED = 1000  # lower seeds guided the methods
 TEST_ERROR = Metric("test_error", "Relative error on test pairs", format=".4f")
-# Stochastic EM's average has long been steady by then.
-OPTIONS: dict[str, dict[str, Any]] = {"stochastic-em": {"max_iterations": 200}}
+EPSILON = 1e-4  # the ROBOT paper's, in all but its Figure 6
+OUR_STEP = "robot has the paper's ε and batch size, but our step, which adapts its length."
 
 
 def seeds(count: int) -> range:
@@ -20,10 +20,16 @@ def seeds(count: int) -> range:
 
 
 def attempts(
-    methods: Iterable[str], at: Mapping[str, Any], data: Any, score: Any = None
+    methods: Iterable[str], at: Mapping[str, Any], data: Any, score: Any = None, **robot_options: Any
 ) -> Iterator[Attempt]:
     """Each method on the same data, as a series of its own name."""
-    return (Attempt(method, at, data, method, OPTIONS.get(method, {}), score) for method in methods)
+    robot_options = {"epsilon": EPSILON, **robot_options}
+    options = {
+        "robot": robot_options,
+        "robot-robust": robot_options,
+        "stochastic-em": {"max_iterations": 200},  # its average has long been steady by then
+    }
+    return (Attempt(method, at, data, method, options.get(method, {}), score) for method in methods)
 
 
 def transport_cost(problem: ShuffledRegression, result: RegressionResult) -> float:

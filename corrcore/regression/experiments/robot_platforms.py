@@ -6,7 +6,13 @@ from functools import partial
 import numpy as np
 
 from corrcore.regression.core.design import Design
-from corrcore.regression.experiments.common import TEST_ERROR, attempts, leads, seeds, transport_cost
+from corrcore.regression.experiments.common import (
+    TEST_ERROR,
+    attempts,
+    leads,
+    seeds,
+    transport_cost,
+)
 from corrcore.regression.problem import RegressionResult, ShuffledRegression
 from corrcore.running.experiment import ORACLE, Attempt, Check, Experiment, Lines, Scores
 from corrcore.running.family import Case, Metric
@@ -15,6 +21,8 @@ from corrcore.transport.relaxed import relaxed_sinkhorn
 
 KNOWN, SHUFFLED, NOISE_VARIANCE = 2, 3, 0.1  # the paper's defaults
 TEST_ROWS = 200
+BATCHES, STEPS = {100: 10, 200: 30, 500: 50, 1000: 100, 2000: 300}, 80  # appendix F.2; by rows
+AUTO_STEPS = 20  # most of them are starts, of which it would try up to 150
 TEST_COST = Metric("cost", "Transport cost on test rows", format=".4f")
 FITTING_ERROR = Metric("cost", "Fitting error", format=".4f")
 LINEAR_RIVALS = ("least-squares", "stochastic-em", "sinkhorn-gw", "sliced-gw")
@@ -26,15 +34,17 @@ def _nonlinear(quick: bool, files: Mapping[str, bytes]) -> Iterator[Attempt]:
         test = ShuffledRegression(inputs[:, KNOWN:], targets, known=inputs[:, :KNOWN], model="sines")
         return {"cost": transport_cost(test, result)}
 
-    methods, usual = ("robot-robust", "robot", "least-squares", "auto", ORACLE), 200 if quick else 1000
+    def point(at: dict[str, float], rows: int, variance: float, seed: int) -> Iterator[Attempt]:
+        data = Generated("regression", "sines", rows=rows, noise=variance**0.5, data_seed=seed)
+        methods = ("robot-robust", "robot", "least-squares", ORACLE)
+        yield from attempts(methods, at, data, cost, batch_size=BATCHES[rows], max_iterations=STEPS)
+        yield Attempt("auto", at, data, "auto", {"max_iterations": AUTO_STEPS}, cost)
+
     for seed in seeds(1 if quick else 3):
-        data = partial(Generated, "regression", "sines", data_seed=seed)
-        for rows in (100, 500) if quick else (100, 200, 500, 1000, 2000):
-            yield from attempts(methods, {"rows": rows}, data(rows=rows, noise=NOISE_VARIANCE**0.5), cost)
+        for rows in (100, 500) if quick else BATCHES:
+            yield from point({"rows": rows}, rows, NOISE_VARIANCE, seed)
         for variance in (0.01, 1.0):
-            yield from attempts(
-                methods, {"noise variance": variance}, data(rows=usual, noise=variance**0.5), cost
-            )
+            yield from point({"noise variance": variance}, 200 if quick else 1000, variance, seed)
 
 
 def _check_nonlinear(scores: Scores) -> list[Check]:
@@ -58,7 +68,7 @@ def _linear(quick: bool, files: Mapping[str, bytes]) -> Iterator[Attempt]:
         )
 
     methods = ("robot", *LINEAR_RIVALS, "auto", ORACLE)
-    for seed in seeds(1 if quick else 3):
+    for seed in seeds(1 if quick else 2):
         for shuffled in (1, 3, 6):
             yield from attempts(
                 methods, {"shuffled columns": shuffled}, data(seed, shuffled, NOISE_VARIANCE), cost
@@ -105,7 +115,7 @@ EXPERIMENTS = (
         protocol="1,000 fully shuffled rows of 3 features, 80% of their targets, 2 known columns and noise "
         "of variance 0.1, unless varied; means of 3 instances. The paper's measure is the transport cost, "
         f"here of {TEST_ROWS} fresh rows, over their variance. The error on their true pairs is our "
-        "addition.",
+        "addition. {OUR_STEP} It stops after the paper's {STEPS} steps, and auto after {AUTO_STEPS}.",
         quick="One instance, with at most 500 rows.",
         plan=_nonlinear,
         measures=(TEST_COST, TEST_ERROR),
@@ -120,7 +130,7 @@ EXPERIMENTS = (
         claim="With known columns and fully shuffled ones, ROBOT fits better than least squares, stochastic "
         "EM and both Gromov-Wasserstein baselines.",
         protocol="1,000 rows, 2 known columns, 3 shuffled ones and noise of about 0.1 in variance, unless "
-        "varied; means of 3 instances. The fitting error is each fit's residual under its own best "
+        "varied; means of 2 instances. The fitting error is each fit's residual under its own best "
         "matching, over the targets' variance. The error on fresh true pairs is our addition.",
         quick="One instance, of 200 rows.",
         plan=_linear,

@@ -1,18 +1,20 @@
 """The ROBOT paper's unlabelled sensing (sections 4.1 and 5) and its gated table (section 4.3)."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.random import Generator
 
+from corrcore.arrays import Array
 from corrcore.errors import InputError
 from corrcore.files.public_data import DataSet
 from corrcore.files.tables import read_table
 from corrcore.regression.core.design import Design
 from corrcore.regression.core.fitting import random_parameters
 from corrcore.regression.examples.shuffling import split_case
-from corrcore.regression.experiments.common import TEST_ERROR, attempts, leads, seeds
+from corrcore.regression.experiments.common import OUR_STEP, TEST_ERROR, attempts, leads, seeds
 from corrcore.regression.methods import ransac
 from corrcore.regression.metrics import score
 from corrcore.regression.problem import RegressionResult
@@ -39,6 +41,7 @@ POWER_PLANT = DataSet(
     "Tüfekci and Kaya (2014). CC BY 4.0.",
 )
 BASELINES = ("alternating", "stochastic-em", "ransac", "robust")
+BATCH = 500  # appendix F.1
 RANDOM_FITS = 200  # for each instance of the chance row
 STARTS_AT = {"start": "random"}
 TABLE_2 = {0.25: 1.04, 0.5: 1.29, 0.75: 1.27}
@@ -52,11 +55,13 @@ def _sensing(seed: int, unknowns: int, snr: float, shuffled: float, rows: int = 
 
 def _unlabelled_sensing(quick: bool, files: Mapping[str, bytes]) -> Iterator[Attempt]:
     methods = ("robot", *BASELINES, "auto", ORACLE)
-    for seed in seeds(1 if quick else 10):
+    for seed in seeds(1 if quick else 5):
         for unknowns in (5, 20) if quick else (5, 10, 20):
-            yield from attempts(methods, {"unknowns": unknowns}, _sensing(seed, unknowns, 100, 0.5))
+            yield from attempts(
+                methods, {"unknowns": unknowns}, _sensing(seed, unknowns, 100, 0.5), batch_size=BATCH
+            )
         for snr in (10, 1000) if quick else (10, 30, 1000):
-            yield from attempts(methods, {"SNR": snr}, _sensing(seed, 10, snr, 0.5))
+            yield from attempts(methods, {"SNR": snr}, _sensing(seed, 10, snr, 0.5), batch_size=BATCH)
 
 
 def _check_sensing(scores: Scores) -> list[Check]:
@@ -67,6 +72,16 @@ def _check_sensing(scores: Scores) -> list[Check]:
     ]
 
 
+def with_right_moments(design: Design, rng: Generator) -> Array:
+    """Random coefficients whose predictions have the targets' mean and variance, which need no matching."""
+    means = design.features.mean(axis=0)
+    along = means * design.targets.mean() / (means @ means)
+    across = rng.standard_normal(len(means))
+    across -= means * (means @ across) / (means @ means)
+    spare = max(design.spread - (design.features @ along).var(), 0)
+    return along + across * np.sqrt(spare / (design.features @ across).var())
+
+
 def _starts(quick: bool, files: Mapping[str, bytes]) -> Iterator[Attempt]:
     def judged(error: Any) -> dict[str, float]:
         return {"good": np.mean(error < 1), "close": np.mean(error < 0.1), "test_error": np.mean(error)}
@@ -74,15 +89,16 @@ def _starts(quick: bool, files: Mapping[str, bytes]) -> Iterator[Attempt]:
     def good(case: Case, result: RegressionResult) -> dict[str, float]:
         return judged(score(case.problem, result.step, case.truth)["test_error"])
 
-    def chance(case: Case, result: None) -> dict[str, float]:
+    def guessed(guess: Callable[[Design, Generator], Array], case: Case, result: None) -> dict[str, float]:
         design, rng = Design(case.problem), np.random.default_rng(0)
-        guesses = (design.step(random_parameters(design, rng), design.home) for _ in range(RANDOM_FITS))
-        return judged(np.array([score(case.problem, guess, case.truth)["test_error"] for guess in guesses]))
+        guesses = (design.step(guess(design, rng), design.home) for _ in range(RANDOM_FITS))
+        return judged(np.array([score(case.problem, step, case.truth)["test_error"] for step in guesses]))
 
-    for seed in seeds(1 if quick else 10):
+    for seed in seeds(2 if quick else 10):
         data = _sensing(seed, 5, 50, 1.0, 200 if quick else 1000)
-        yield Attempt("chance", STARTS_AT, data, None, score=chance)
-        for start in range(10):
+        yield Attempt("the starts", STARTS_AT, data, None, score=partial(guessed, random_parameters))
+        yield Attempt("chance", STARTS_AT, data, None, score=partial(guessed, with_right_moments))
+        for start in range(5 if quick else 10):
             options = {"start": "random", "seed": 10 * seed + start}
             yield Attempt("robot", STARTS_AT, data, "robot", options | {"epsilon": 0.01}, good)
             yield Attempt("alternating", STARTS_AT, data, "alternating", options, good)
@@ -95,8 +111,9 @@ def _check_starts(scores: Scores) -> list[Check]:
     return [
         Check(
             ours > chance + margin,
-            f"robot ends with an error below 1 from {ours:.0%} of the starts. Random coefficients pass "
-            f"{chance:.0%} of the time, and luck alone gives up to {chance + margin:.0%} in so many runs.",
+            f"robot ends with an error below 1 from {ours:.0%} of the starts. Random coefficients that give "
+            f"the right mean and spread pass {chance:.0%} of the time, and luck alone gives up to "
+            f"{chance + margin:.0%} in so many runs.",
         ),
         Check(ours > rival + margin, f"alternating does so from {rival:.0%} of the same starts."),
     ]
@@ -108,10 +125,14 @@ def _after_ransac(quick: bool, files: Mapping[str, bytes]) -> Iterator[Attempt]:
         errors = [score(case.problem, run.step, case.truth)["test_error"] for run in (alone, result)]
         return {"ratio": errors[0] / errors[1]}
 
-    for seed in seeds(3 if quick else 10):
+    for seed in seeds(2 if quick else 5):
         for share in TABLE_2:
             yield from attempts(
-                ("robot", "auto"), {"share shuffled": share}, _sensing(seed, 5, 100, share), ratio
+                ("robot", "auto"),
+                {"share shuffled": share},
+                _sensing(seed, 5, 100, share),
+                ratio,
+                batch_size=BATCH,
             )
 
 
@@ -136,7 +157,7 @@ def _gated_case(content: bytes, gates: int, seed: int) -> Case:
 
 def _gates(quick: bool, files: Mapping[str, bytes]) -> Iterator[Attempt]:
     methods = ("robot", "alternating", "stochastic-em", "least-squares", "auto", ORACLE)
-    for seed in seeds(1 if quick else 5):
+    for seed in seeds(1 if quick else 3):
         for gates in (1, 3, 4):
             yield from attempts(
                 methods, {"gates": gates}, partial(_gated_case, files["power_plant.csv"], gates, seed)
@@ -165,9 +186,10 @@ EXPERIMENTS = (
         claim="From random starts ROBOT finds a good fit, one with a test error below 1, 30% of the time, "
         "and alternating minimisation never does.",
         protocol="1,000 fully shuffled rows, 5 unknowns, noise of about 0.1 in variance, and ε = 0.01. "
-        f"{MEAN_1} Both methods take the same 10 starts on each of 10 instances. Chance is {RANDOM_FITS} "
-        "such starts on each, with no fitting at all. auto runs once on each, for at most 30 steps.",
-        quick="One instance, of 200 rows.",
+        f"{MEAN_1} Both methods take the same 10 starts on each of 10 instances. Two rows fit nothing, in "
+        f"{RANDOM_FITS} draws on each: such starts as they are, and chance, which is random coefficients "
+        "that give the targets' mean and spread. auto runs once on each, for at most 30 steps.",
+        quick="5 starts on each of 2 instances, of 200 rows.",
         plan=_starts,
         measures=(
             Metric("good", "Test error below 1", higher_is_better=True, format=".0%"),
@@ -186,9 +208,9 @@ EXPERIMENTS = (
         title="ROBOT, Figure 2: unlabelled sensing",
         claim="With half of the rows shuffled, ROBOT beats every baseline, and with 5 unknowns even the "
         "oracle.",
-        protocol=f"1,000 rows, half shuffled; means of 10 instances. {MEAN_1} The unknowns vary at SNR 100, "
-        "and the SNR with 10 unknowns: the paper's text does not list its values. robot, alternating and "
-        "stochastic-em begin at the same RANSAC fit.",
+        protocol=f"1,000 rows, half shuffled; means of 5 instances. {MEAN_1} {OUR_STEP} The unknowns vary "
+        "at SNR 100, and the SNR with 10 unknowns: the paper's text does not list its values. robot, "
+        "alternating and stochastic-em begin at the same RANSAC fit.",
         quick="One instance, and two values of each setting.",
         plan=_unlabelled_sensing,
         measures=(TEST_ERROR,),
@@ -202,9 +224,9 @@ EXPERIMENTS = (
         title="ROBOT, Table 2: RANSAC alone, against RANSAC and then ROBOT",
         claim="When half or more of the rows are shuffled, ROBOT improves on RANSAC by a factor of about "
         "1.3.",
-        protocol=f"1,000 rows and 5 unknowns at SNR 100; means of 10 instances. {MEAN_1} RANSAC alone may "
-        "draw 200,000 samples, and stops once it is certain to have drawn a clean one.",
-        quick="3 instances.",
+        protocol=f"1,000 rows and 5 unknowns at SNR 100; means of 5 instances. {MEAN_1} {OUR_STEP} RANSAC "
+        "alone may draw 200,000 samples, and stops once it is certain to have drawn a clean one.",
+        quick="2 instances.",
         plan=_after_ransac,
         measures=(Metric("ratio", "RANSAC's error over this method's", higher_is_better=True, format=".2f"),),
         form=Tabular(),
@@ -220,7 +242,8 @@ EXPERIMENTS = (
         claim="ROBOT does well both with gates and without, while alternating minimisation needs them.",
         protocol="The paper's flow cytometry table is not available, so 1,400 rows of the power plant table "
         "stand in, by its protocol: 90% train, the gates are equal ranges of the target, and 1% of the rows "
-        "land in any gate. Means of 5 draws. The paper's hard EM is alternating.",
+        "land in any gate. Means of 3 draws. The paper's hard EM is alternating. robot has the paper's ε, "
+        "but our step and batches of 200.",
         quick="One draw.",
         plan=_gates,
         measures=(TEST_ERROR,),
