@@ -14,7 +14,7 @@ from scipy.special import expit
 from corrcore.arrays import Array
 from corrcore.running.results import SURE
 from corrcore.tiles.core.board import BELOW, FORBIDDEN, RIGHT, Board
-from corrcore.tiles.core.grid_lines import cut_elsewhere, likely_tile
+from corrcore.tiles.core.grid_lines import cut_elsewhere, likely_tile, resized_grid
 from corrcore.tiles.core.search import JigsawSearch
 from corrcore.tiles.problem import ShuffledTiles
 
@@ -22,6 +22,8 @@ from corrcore.tiles.problem import ShuffledTiles
 # It rises as fewer seams agree, since a better arrangement may then well have been missed.
 TEMPERATURE = 0.3
 BROKEN = 2.0  # a seam that costs more joins strangers, and how badly they fit says nothing about their places
+CLEAR = 0.3  # of the usual gain: a seam that gains this much is firm, and one that loses it is torn
+MOST_TORN, MOST_TORN_ANCHORS = 0.04, 0.3  # the shares of torn seams that one whole picture may have
 UNTIED = 0.3  # the most confidence of a tile that nothing ties down
 WRONG_GRID = 0.1  # the most confidence of any tile, if the cuts run elsewhere
 EMPTY_TILE = 0.5  # the most confidence of a tile with no pixel: it can only take the place that is left over
@@ -57,21 +59,45 @@ def _forgiving(board: Board) -> Board:
 def _weakest_ties(search: JigsawSearch) -> Array:
     """For each position, the dearest seam on its best path to something whose place is known.
 
-    That is a tile that stayed put, a pin, or the largest piece if it reaches all four borders.
+    That is a tile that stayed put, a pin, or the largest piece if the picture reaches all four borders.
     """
     board, order = search.board, search.order
-    seams = search.guide.seam_costs(order)
+    costs, seams = board.seam_costs(order), search.guide.seam_costs(order)
     anchors = board.anchors[np.arange(board.count), order] / board.anchor_counts.clip(1)
     anchors[board.anchor_counts == 0] = np.inf
+    unbroken = costs[costs < BROKEN]
+    clear = max(BROKEN, -CLEAR * np.median(unbroken)) if len(unbroken) else BROKEN
+    if _share_above(np.minimum(costs - clear, seams - BROKEN), 0) > MOST_TORN and min(board.shape) > 1:
+        # Edges have lost their partners, and the best of the rest may close the gap by chance.
+        seams[~board.in_squares(costs < -clear)] = np.inf
+    if _share_above(anchors, clear) > MOST_TORN_ANCHORS:  # what was said to stay put has moved too
+        anchors[:] = np.inf
     anchors[board.pins[:, 0]] = -np.inf
-    framed, ties = _fills_the_frame(board, order), np.full(board.count, np.inf)
+    framed = _fills_the_frame(board, order) and not _wraps_round(board, order)
+    ties = np.full(board.count, np.inf)
     for level in np.arange(4, -8, -0.5):
         pieces = board.pieces(seams < level)
-        tied = np.isin(pieces, pieces[anchors < level]) | (framed & (pieces == np.bincount(pieces).argmax()))
-        ties[tied] = level
+        largest = pieces == np.bincount(pieces).argmax()
+        ties[np.isin(pieces, pieces[anchors < level]) | (largest & framed & (largest.mean() > 0.2))] = level
     # A hole among tied tiles is tied too: only a swap could fill it otherwise.
     around = np.append(ties, -np.inf)[board.neighbours].max(axis=0)
     return np.where((board.neighbours < board.count).sum(axis=0) > 1, np.minimum(ties, around), ties)
+
+
+def _share_above(costs: Array, level: float) -> float:
+    finite = costs[np.isfinite(costs)]
+    return np.count_nonzero(finite > level) / max(1, len(finite))
+
+
+def _wraps_round(board: Board, order: Array) -> bool:
+    """Whether opposite borders continue each other, so that the picture could start anywhere."""
+    for direction, lines in ((RIGHT, board.positions), (BELOW, board.positions.T)):
+        ends = lines[:, [-1, 0]]
+        last, first = order[ends[(ends < board.count).all(axis=1)]].T
+        fitting = np.count_nonzero(board.seams[direction, last, first] < 0)
+        if min(lines.shape) > 3 and fitting > 0.7 * len(lines):
+            return True
+    return False
 
 
 def _fills_the_frame(board: Board, order: Array) -> bool:
@@ -147,7 +173,12 @@ def _wrong_grid(problem: ShuffledTiles) -> str:
         rows.min() * height : (rows.max() + 1) * height, columns.min() * width : (columns.max() + 1) * width
     ]
     if not cut_elsewhere(part, problem.tile_shape):
-        return ""
+        if not (grid := resized_grid(problem.image, problem.tile_shape)):
+            return ""
+        return (
+            f"The image looks cut into {grid[0]} rows of {grid[1]} tiles and then resized, so this grid "
+            "is probably wrong and no tile is sure. Resize it so that each tile is a whole number of pixels."
+        )
     likely = likely_tile(problem.image)
     advice = (
         "Check that the first tile starts at the top left corner."

@@ -23,24 +23,32 @@ FILL_LAMBDA = 0.004  # as a share of the centred image's norm
 FILL_SIDE = 400
 MOST_TILES_LAID = 1_500  # by the search that judges an answer
 MOST_TILES_JUDGED = 900
+QUICK_TILES, QUICK_PIXELS = 150, 150_000  # a larger puzzle gets no slow work once `time_limit` has passed
 
 
 def finish_low_rank(problem: ShuffledTiles, step: TilesStep, rng: Generator) -> TilesStep:
     """Fill by Soft-Impute. A plan sharpens whether or not it is right, so the seams judge the matches."""
-    model = step.model if step.stage == FILLED else low_rank_fill(problem.arranged(step.matches))
+    keep = step.stage == FILLED or _out_of_time(problem)
+    model = step.model if keep else low_rank_fill(problem.arranged(step.matches))
     return replace(_with_confidence(problem, step, rng), model=model)
 
 
 def finish_smoothly(problem: ShuffledTiles, step: TilesStep, rng: Generator) -> TilesStep:
-    model = inpainted(problem.arranged(step.matches), iterations=30 if step.converged else 10)
+    iterations = 30 if step.converged else 2 if _out_of_time(problem) else 10
+    model = inpainted(problem.arranged(step.matches), iterations)
     return replace(_with_confidence(problem, step, rng), model=model)
+
+
+def _out_of_time(problem: ShuffledTiles) -> bool:
+    pixels = problem.image.shape[0] * problem.image.shape[1]
+    return seconds_left() <= 0 and (len(problem.movable) > QUICK_TILES or pixels > QUICK_PIXELS)
 
 
 def _with_confidence(problem: ShuffledTiles, step: TilesStep, rng: Generator) -> TilesStep:
     if step.confidence is not None:
         return step
     count = len(problem.movable)
-    if len(problem.free) < 2 or count > MOST_TILES_JUDGED:
+    if len(problem.free) < 2 or count > MOST_TILES_JUDGED or _out_of_time(problem):
         return replace(step, **judged(problem, step.matches, None))
     guide = board = measure_seams(problem)[0]
     for sharper in propagated(board):

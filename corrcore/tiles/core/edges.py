@@ -7,7 +7,7 @@ from scipy.ndimage import uniform_filter1d
 
 from corrcore.arrays import Array
 from corrcore.tiles.core.inpainting import inpainted
-from corrcore.tiles.core.jpeg import Compression
+from corrcore.tiles.core.jpeg import Damage
 
 FREEDOM = 4  # of the Student distribution of a true seam's differences
 FITTED_LENGTH = 28  # the weights hold for edges of this many pixels; longer ones repeat themselves more
@@ -48,7 +48,7 @@ class Edges(NamedTuple):
     weights: Array  # of the rows
 
 
-def left_edges(strips: Array, found: Compression) -> Edges:
+def left_edges(strips: Array, found: Damage) -> Edges:
     """From each tile's first `DEPTH` columns in YCbCr, as tiles × height × depth × channels."""
     filled, missing = inpainted(strips, iterations=15), np.isnan(strips).astype(np.float32)
     parts = []
@@ -62,7 +62,7 @@ def left_edges(strips: Array, found: Compression) -> Edges:
         expected = layers[0] + np.tensordot(band.reach, slopes, 1)
         window = 5 if band.length == 1 else 3
         roughness = uniform_filter1d(np.tensordot(band.spread, slopes**2, 1), window, axis=1).clip(0)
-        variance = (roughness + band.floor + band.jpeg * found.loss) * (1 + 1.5 * gaps[0])
+        variance = (roughness + band.floor + band.jpeg * max(found.loss, found.rim)) * (1 + 1.5 * gaps[0])
         # Inside a large hole the fill is smooth only because nothing is known.
         variance += 200 * uniform_filter1d(gaps.mean(axis=0), window, axis=1) ** 16
         weight = band.weight * np.sqrt(FITTED_LENGTH / strips.shape[1])

@@ -43,16 +43,36 @@ def cut_elsewhere(image: Array, tile: Shape) -> bool:
     return False
 
 
-def _line_strengths(image: Array) -> list[Array]:
-    """For the line before each row, and before each column: 0 in a photo, and 1 between strangers."""
+def resized_grid(image: Array, tile: Shape) -> Shape | None:
+    """The rows and columns of another grid whose cuts are there, but soft, as after resizing."""
+    counts, strays = [], 0
+    for lines, side in zip(_line_strengths(image, span=3), tile, strict=True):
+        length, between = len(lines) - 1, lines[side:-1:side]
+        needed = max(BROKEN, 0.6 * between.mean()) if len(between) else BROKEN
+        for count in range(length // (2 * SMALLEST_TILE), 2, -1):
+            places = np.rint(np.arange(1, count) * length / count).astype(int)
+            broken = lines[places] > needed
+            if broken.mean() >= 0.8:
+                counts.append(count)
+                strays += np.count_nonzero(broken & (np.minimum(places % side, -places % side) > 1))
+                break
+    return (counts[0], counts[1]) if len(counts) == 2 and strays >= 2 else None
+
+
+def _line_strengths(image: Array, span: int = 1) -> list[Array]:
+    """For the line before each row, and before each column: 0 in a photo, and 1 between strangers.
+
+    The jump is measured over an odd `span` of pixels.
+    """
     strengths = []
     for planes in (image.swapaxes(0, 1), image):
         grey = greyed(planes[:: max(1, len(planes) // 400)])
-        jumps = _means(np.abs(np.diff(grey, axis=1)))
+        jumps = _means(np.abs(grey[:, span:] - grey[:, :-span]))
         far = _means(np.abs(grey - np.roll(grey, np.array(grey.shape) // 3, (0, 1)))).mean()
         lines = np.zeros(grey.shape[1] + 1)
         # A real edge raises the jumps beside it too.
-        lines[2:-2] = (jumps[1:-1] - np.maximum(jumps[:-2], jumps[2:])) / (far or 1)
+        beside, border = np.maximum(jumps[: -2 * span], jumps[2 * span :]), span + (span + 1) // 2
+        lines[border:-border] = (jumps[span:-span] - beside) / (far or 1)
         strengths.append(lines)
     return strengths
 

@@ -25,20 +25,21 @@ UNBLUR = np.array([0.0416, -0.2426, 1.402, -0.2426, 0.0416])  # inverts the deco
 SMOOTHNESS, FLATTEST = 0.4, 0.5  # the weight of the prior, and the least slope that it expects, in levels
 
 
-class Compression(NamedTuple):
+class Damage(NamedTuple):
     loss: float = 0  # the rounding steps as a multiple of the standard's tables; 0 where there are none
     colour_halved: bool = False
+    rim: int = 0  # how many pixels round each tile are blurred or drawn over
 
 
-def compression(planes: Array, tile: Shape, movable: Array) -> Compression:
+def compression(planes: Array, tile: Shape, movable: Array) -> Damage:
     """How an image in YCbCr, with levels from 0 to 255, was compressed since its tiles moved."""
     halved = planes.shape[2] == 3 and _colour_is_smeared(planes, tile, movable)
     if not halved and tile[0] % BLOCK == tile[1] % BLOCK == 0:
-        return Compression()  # no block holds two tiles
+        return Damage()  # no block holds two tiles
     moved = np.zeros(planes.shape[:2], bool)
     cells = tile_view(moved, tile)
     cells[np.divmod(movable, cells.shape[1])] = True
-    return Compression(_loss(np.where(moved, planes[..., 0], np.nan)) or USUAL_LOSS * halved, halved)
+    return Damage(_loss(np.where(moved, planes[..., 0], np.nan)) or USUAL_LOSS * halved, halved)
 
 
 def _colour_is_smeared(planes: Array, tile: Shape, movable: Array) -> bool:
@@ -84,7 +85,7 @@ def _tables() -> Array:
         return np.array(list(getattr(file, "quantization", {}).values()), np.float32)
 
 
-def unsmeared(planes: Array, tile: Shape, found: Compression) -> Array:
+def unsmeared(planes: Array, tile: Shape, found: Damage) -> Array:
     """The image that is smoothest inside each tile, among those that round to nearly the same JPEG."""
     filled, restored = inpainted(planes, iterations=5), []
     rows, columns = (np.arange(side) // step for side, step in zip(planes.shape, tile, strict=False))

@@ -5,7 +5,8 @@ import numpy as np
 from corrcore.arrays import Array
 from corrcore.tiles.core.board import BELOW, FORBIDDEN, OFFSETS, RIGHT, Board
 from corrcore.tiles.core.edges import DEPTH, left_edges, mismatch
-from corrcore.tiles.core.jpeg import Compression, compression, unsmeared
+from corrcore.tiles.core.jpeg import Damage, compression, unsmeared
+from corrcore.tiles.core.rims import spoilt_rim, without_rims
 from corrcore.tiles.grid import Shape, shrunk, tile_view
 from corrcore.tiles.problem import ShuffledTiles
 
@@ -16,8 +17,8 @@ RIVALS = slice(1, 4)  # an edge's second to fourth best partners show what it ac
 YCBCR = np.array([[0.299, 0.587, 0.114], [-0.168736, -0.331264, 0.5], [0.5, -0.418688, -0.081312]])
 
 
-def measure_seams(problem: ShuffledTiles) -> tuple[Board, Compression]:
-    """Score every possible seam, and say what compression had to be undone first."""
+def measure_seams(problem: ShuffledTiles) -> tuple[Board, Damage]:
+    """Score every possible seam, and say what damage had to be undone first."""
     planes, tile, found = _prepared(problem)
     # The strips at the image's edges are padded into tiles of their own.
     padding = [(0, -side % step) for side, step in zip(planes.shape, (*tile, 1), strict=True)]
@@ -48,8 +49,8 @@ def measure_seams(problem: ShuffledTiles) -> tuple[Board, Compression]:
     return Board(cells - cells.min(axis=0), seams, anchors, anchor_counts, pins), found
 
 
-def _prepared(problem: ShuffledTiles) -> tuple[Array, Shape, Compression]:
-    """The image in YCbCr levels and its tiles' shape, scaled down if it is huge, and rid of JPEG's smear."""
+def _prepared(problem: ShuffledTiles) -> tuple[Array, Shape, Damage]:
+    """The image in YCbCr levels and its tiles' shape, scaled down if it is huge, and rid of any smear."""
     height, width = problem.image.shape[:2]
     longest = int(max(height, width) * np.sqrt(MOST_PIXELS_COMPARED / (height * width)))
     image, tile = shrunk(problem.image, problem.tile_shape, longest)
@@ -57,12 +58,14 @@ def _prepared(problem: ShuffledTiles) -> tuple[Array, Shape, Compression]:
     if image.ndim == 3 and np.isnan(planes).all():  # a whole channel is missing
         planes = 255 * np.fmax.reduce(image, axis=2, keepdims=True)
     found = compression(planes, tile, problem.movable)
-    if found.loss:
-        return unsmeared(planes.astype(np.float32), tile, found), tile, found
     seen = image[~np.isnan(image)]
-    varies = len(seen) and np.ptp(seen) > 1e-9 * np.abs(seen).max()
-    stretch = max(1, USUAL_SPREAD / 255 / seen.std()) if varies else 1
-    return (stretch * planes).astype(np.float32), tile, found
+    if found.loss:
+        planes = unsmeared(planes.astype(np.float32), tile, found)
+    elif len(seen) and np.ptp(seen) > 1e-9 * np.abs(seen).max():
+        planes = max(1, USUAL_SPREAD / 255 / seen.std()) * planes
+    rim = spoilt_rim(planes[..., 0], tile, problem.movable)
+    planes, tile = without_rims(planes.astype(np.float32), tile, rim)
+    return planes, tile, found._replace(rim=rim)
 
 
 def against_chance(costs: Array, count: int) -> Array:

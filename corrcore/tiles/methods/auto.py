@@ -7,6 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from corrcore.arrays import Array
+from corrcore.running.budget import seconds_left
 from corrcore.running.family import Method
 from corrcore.running.options import RunOptions
 from corrcore.tiles.confidence import judged, probabilities
@@ -36,10 +37,12 @@ def steps(problem: ShuffledTiles, options: RunOptions, rng: Generator) -> Iterat
             converged=True,
         )
         return
-    board, compression = measure_seams(problem)
+    board, damage = measure_seams(problem)
     why = "Matched the tiles by how well their edges continue each other."
-    if compression.loss:
+    if damage.loss:
         why += " The image looks compressed, as by JPEG, so the smear across its seams was undone first."
+    if damage.rim:
+        why += f" Each tile's rim looks blurred or drawn over, so {damage.rim} px of it were left out."
 
     def step(order: Array, stage: str) -> TilesStep:
         matches = np.arange(problem.count)
@@ -61,12 +64,16 @@ def steps(problem: ShuffledTiles, options: RunOptions, rng: Generator) -> Iterat
     search = JigsawSearch(board, guide, rng)
     for order in search.first_attempt(LAYING_STEPS):
         yield step(order, "Laying the surest tiles first")
+
+    def with_confidence(best: TilesStep) -> TilesStep:
+        return replace(best, **judged(problem, best.matches, probabilities(search)))
+
     while not search.finished:
         search.attempt()
-        yield step(search.order, "Looking for a better arrangement")
+        best = step(search.order, "Looking for a better arrangement")
+        yield best if seconds_left() > 0 else with_confidence(best)  # judged while the seams are at hand
     why += f" This is the best of {len(search.tried)} attempts."
-    last = step(search.order, "Judging how sure each tile is")
-    yield replace(last, converged=True, **judged(problem, last.matches, probabilities(search)))
+    yield replace(with_confidence(step(search.order, "Judging how sure each tile is")), converged=True)
 
 
 METHOD = Method(
