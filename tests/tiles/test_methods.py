@@ -5,10 +5,13 @@ import pytest
 
 import corrcore as cc
 from benchmarks.tiles import yale_faces
+from corrcore.running.options import RunOptions
 from corrcore.tiles import paper
+from corrcore.tiles.core.seams import measure_seams
 from corrcore.tiles.examples import portrait_image, preparing
 from corrcore.tiles.family import FAMILY
 from corrcore.tiles.grid import greyed
+from corrcore.tiles.methods import auto
 from corrcore.tiles.report import tables
 
 METHODS = ["auto", "m3o", "alternating"]
@@ -171,3 +174,11 @@ def test_refusals_name_the_limit_and_a_way_out():
         cc.solve(cc.ShuffledTiles(GREY, 1), "m3o")
     with pytest.raises(cc.InputError, match="2,500"):
         cc.solve(cc.ShuffledTiles(np.zeros((60, 60)), 1))
+
+
+def test_each_step_of_auto_states_the_cost_of_the_arrangement_that_it_shows():
+    problem, _ = preparing.shuffled(FACE, 12, missing=0.2)
+    board = measure_seams(problem)[0]
+    steps = list(auto.steps(problem, RunOptions(), np.random.default_rng(0)))
+    assert [step.objective for step in steps] == pytest.approx([board.cost(step.matches) for step in steps])
+    assert steps[-1].objective == min(step.objective for step in steps) < steps[0].objective
