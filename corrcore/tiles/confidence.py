@@ -172,13 +172,14 @@ def _wrong_grid(problem: ShuffledTiles) -> str:
     part = problem.image[
         rows.min() * height : (rows.max() + 1) * height, columns.min() * width : (columns.max() + 1) * width
     ]
-    if not cut_elsewhere(part, problem.tile_shape):
-        if not (grid := resized_grid(problem.image, problem.tile_shape)):
-            return ""
+    grid = resized_grid(problem.image, problem.tile_shape)
+    if grid and np.mod(problem.image.shape[:2], grid).any():
         return (
             f"The image looks cut into {grid[0]} rows of {grid[1]} tiles and then resized, so this grid "
             "is probably wrong and no tile is sure. Resize it so that each tile is a whole number of pixels."
         )
+    if not grid and not cut_elsewhere(part, problem.tile_shape):
+        return ""
     likely = likely_tile(problem.image)
     advice = (
         "Check that the first tile starts at the top left corner."

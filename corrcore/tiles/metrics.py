@@ -64,6 +64,5 @@ def hold_out(problem: ShuffledTiles, rng: Generator) -> HeldOut:
     def error(result: TilesResult) -> float:
         return float(np.sqrt(np.nanmean((result.estimate - secret.arranged(result.matches)) ** 2)))
 
-    return HeldOut(
-        ShuffledTiles(**problem.arguments() | {"image": np.where(mask, np.nan, problem.image)}), error
-    )
+    rest = np.where(mask, np.nan, problem.image)
+    return HeldOut(ShuffledTiles(rest, problem.tile, problem.movable, known_pairs=problem.known_pairs), error)

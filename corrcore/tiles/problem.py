@@ -73,7 +73,7 @@ class ShuffledTiles(Problem["TilesResult"]):
             f"{pinned}; {np.isnan(self.image).mean():.0%} missing"
         )
 
-    def place_name(self, position: int) -> str:
+    def place_name(self, position: int | np.integer) -> str:
         """A position as every page and sentence gives it: by row and column, counting from 1."""
         row, column = divmod(int(position), self.grid[1])
         return f"row {row + 1}, column {column + 1}"

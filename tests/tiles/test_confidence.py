@@ -1,36 +1,37 @@
 """A wrong answer is not called sure, whatever is wrong with the puzzle."""
 
+from importlib.resources import files
+
 import numpy as np
 import pytest
 from PIL import Image
 
 import corrcore as cc
 from benchmarks.tiles_misfit import misfits, squares
-from corrcore.tiles.examples import portrait_image
 from corrcore.tiles.examples.preparing import shuffled
 
 
 @pytest.fixture(scope="module")
 def cases(photo):
-    other = Image.fromarray((255 * portrait_image("hopper", "whole", 256)).astype(np.uint8))
-    return {name: pair[0] for name, pair in misfits([photo, other]).items()}
+    with Image.open(str(files("skimage.data") / "chelsea.png")) as cat:
+        return misfits([cat, photo])
 
 
 @pytest.mark.parametrize(
-    ("name", "fewest_sure"),
+    ("name", "picture", "fewest_sure"),
     [
-        ("JPEG, quality 20", 20),
-        ("Blurred after the shuffle", 20),
-        ("Nine tiles from another picture", 20),
-        ("Nine tiles turned", 20),
-        ("A repeating upper half", 0),
-        ("Halves of two pictures", 0),
-        ("Mirrored, so that it wraps round", 0),
-        ("The top row wrongly said to be in place", 0),
+        ("JPEG, quality 20", 1, 20),
+        ("Blurred after the shuffle", 0, 20),
+        ("Nine tiles from another picture", 0, 20),
+        ("Nine tiles turned", 1, 20),
+        ("A repeating upper half", 1, 0),
+        ("Halves of two pictures", 1, 0),
+        ("Mirrored, so that it wraps round", 1, 0),
+        ("The top row wrongly said to be in place", 1, 0),
     ],
 )
-def test_sure_tiles_are_right_where_the_model_breaks(cases, name, fewest_sure):
-    problem, truth = cases[name]
+def test_sure_tiles_are_right_where_the_model_breaks(cases, name, picture, fewest_sure):
+    problem, truth = cases[name][picture]
     result = cc.solve(problem)
     right = (result.matches == truth.matches)[problem.movable][result.confidence[problem.movable] >= 0.9]
     assert len(right) >= fewest_sure and right.sum() >= 0.95 * len(right)
@@ -46,7 +47,7 @@ def test_sure_tiles_are_right_where_the_model_breaks(cases, name, fewest_sure):
     ],
 )
 def test_a_wrong_grid_is_named(cases, name, advice):
-    result = cc.solve(cases[name].problem, max_iterations=1)
+    result = cc.solve(cases[name][1].problem, max_iterations=1)
     assert advice in result.warnings[0] and result.confidence.max() <= 0.1
 
 

@@ -54,7 +54,7 @@ def resized_grid(image: Array, tile: Shape) -> Shape | None:
             broken = lines[places] > needed
             if broken.mean() >= 0.8:
                 counts.append(count)
-                strays += np.count_nonzero(broken & (np.minimum(places % side, -places % side) > 1))
+                strays += int(broken[np.minimum(places % side, -places % side) > 1].sum())
                 break
     return (counts[0], counts[1]) if len(counts) == 2 and strays >= 2 else None
 

@@ -24,7 +24,7 @@ def settled(board: Board, order: Array, loose: Array, temperature: float) -> Arr
     number[loose] = np.arange(count)
     neighbours = number[board.neighbours[:, loose]]
     heard, said = np.ones((4, count, count), np.float32), np.ones((4, count + 1, count), np.float32)
-    available = np.ones((count, count), np.float32)  # what the other positions leave of each tile
+    available: Array = np.ones((count, count), np.float32)  # what the other positions leave of each tile
     for _ in range(ROUNDS):
         weights = _shares(own * heard.prod(axis=0)) + 1e-15
         for _ in range(2):

@@ -125,8 +125,8 @@ def confidence(run: TilesRun, truth: TilesTruth | None = None) -> Figure:
     whole = {"showgrid": False, "dtick": max(1, max(problem.grid) // 6), "constrain": "domain"}
     cells = _shares(shares, "Confidence") | {"x": xs + 1, "y": ys + 1, "xgap": 1, "ygap": 1} | numbers
     # Unseen points let each cell light up with its place.
-    points = {"type": "scatter", "mode": "markers", "x": columns + 1, "y": rows + 1, "hoverinfo": "skip"}
-    points |= {"marker": {"opacity": 0, "size": 12}, "showlegend": False}
+    points: Trace = {"type": "scatter", "mode": "markers", "x": columns + 1, "y": rows + 1}
+    points |= {"hoverinfo": "skip", "marker": {"opacity": 0, "size": 12}, "showlegend": False}
     return figure(
         [cells, marked(points, "place", problem.movable)],
         xaxis=axis("Tile column") | whole,

@@ -97,4 +97,6 @@ METHOD = Method(
     rule=_rule,
     refusal=low_rank_refusal,
     finish=finish_low_rank,
+    departure="It completes the image by Soft-Impute; the authors' program fixes the rank at 4.",
+    published={"recipe": "authors"},
 )
