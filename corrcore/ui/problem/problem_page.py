@@ -7,6 +7,7 @@ import streamlit as st
 from corrcore.errors import InputError
 from corrcore.running.family import Case
 from corrcore.running.recipe import Recipe
+from corrcore.running.results import Status
 from corrcore.ui.catalogue import PROBLEMS, heading
 from corrcore.ui.links import arrival_link, write_link
 from corrcore.ui.live.controls import run_controls
@@ -95,7 +96,10 @@ def _warnings(space: Workspace, usable: bool, has_errors: bool) -> None:
         return
     assert space.case is not None
     finished = space.result is not None and space.worker is None
-    first, *others = (space.result.warnings if finished else space.case.problem.warnings) or [""]
+    warnings = space.result.warnings if finished else space.case.problem.warnings
+    if finished and space.result.status is Status.FAILED:
+        warnings = [warnings[-1], *warnings[:-1]]  # why it failed
+    first, *others = warnings or [""]
     if first:
         # The verdict stays in view; the others would push the picture off the screen.
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):

@@ -1,6 +1,6 @@
 // The browser's end of ui/live/stream.py. It asks for a frame once the last is drawn, and reconnects.
 
-const FIRST_WAIT = 200, LONGEST_WAIT = 3000, HIDDEN_WAIT = 1000;  // milliseconds
+const FIRST_WAIT = 200, LONGEST_WAIT = 3000, HIDDEN_WAIT = 1000, QUICK_DRAWING = 40;  // milliseconds
 
 export class Stream {
   constructor(secret, onFrame) {
@@ -21,8 +21,11 @@ export class Stream {
     };
     socket.onmessage = async ({ data }) => {
       this.wait = FIRST_WAIT;
+      const started = performance.now();
       await this.onFrame(JSON.parse(data));
-      if (document.hidden) setTimeout(askForNext, HIDDEN_WAIT);
+      // A computer that draws slowly needs as long again to answer the user.
+      const rest = document.hidden ? HIDDEN_WAIT : Math.min(performance.now() - started - QUICK_DRAWING, HIDDEN_WAIT);
+      if (rest > 0) setTimeout(askForNext, rest);
       else askForNext();
     };
     socket.onclose = () => {
