@@ -12,7 +12,7 @@ import psutil
 from playwright.sync_api import Browser, expect
 
 import corrcore as cc
-from benchmarks.browsing import CHECKOUT, ENDLESS, STREAMLIT_RUN, Server, Tab, chromium, serving
+from benchmarks.browsing import CHECKOUT, ENDLESS, PRIVATELY, STREAMLIT_RUN, Server, Tab, chromium, serving
 from benchmarks.harness import Table, timed
 from corrcore.ui.catalogue import HOME, PROBLEMS
 
@@ -26,7 +26,6 @@ import plotly.graph_objects as go
 import streamlit as st
 st.plotly_chart(go.Figure(go.Scatter(y=[1, 3, 2])))
 """
-PLAIN_SETTINGS = ("--server.address", "127.0.0.1", "--browser.gatherUsageStats", "false")
 
 # Seconds from `started` until a part of the page matches and the browser is about to show it.
 _UNTIL = """(selector, pattern, started) => new Promise((resolve) => {
@@ -192,7 +191,7 @@ def _first_picture(browser: Browser, command: Sequence[str], route: str) -> floa
 def cold_start() -> Table:
     with chromium() as browser, tempfile.TemporaryDirectory() as folder:
         (script := Path(folder, "plain.py")).write_text(PLAIN_PAGE)
-        command = (*STREAMLIT_RUN, *PLAIN_SETTINGS, str(script), "--server.port")
+        command = (*STREAMLIT_RUN, *PRIVATELY, str(script), "--server.port")
         plain = min(_first_picture(browser, command, "") for _ in range(2))
         rows = [{"Page": "Streamlit with one Plotly chart", "Seconds": f"{plain:.1f}"}]
         for entry in (HOME, *PROBLEMS.values()):

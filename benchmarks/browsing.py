@@ -21,6 +21,7 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 ROOT = Path(__file__).parents[1]
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 STREAMLIT_RUN = (sys.executable, "-m", "streamlit", "run", "--server.headless", "true")
+PRIVATELY = ("--server.address", "127.0.0.1", "--browser.gatherUsageStats", "false")
 CHECKOUT = (*STREAMLIT_RUN, str(ROOT / "app.py"), "--server.port")
 PATIENCE_SECONDS = 60
 # ε falls so slowly that the run outlasts any test.
