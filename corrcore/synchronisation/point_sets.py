@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.random import Generator
 from scipy import sparse
 from scipy.optimize import linear_sum_assignment
@@ -11,6 +12,9 @@ from scipy.spatial.distance import cdist
 
 from corrcore.arrays import Array, checked_array
 from corrcore.errors import InputError
+from corrcore.files.headings import has_names
+from corrcore.phrases import listed, quoted
+from corrcore.synchronisation.overlap import Overlap, common_frame, overlap, similarity, spacing
 from corrcore.synchronisation.problem import PairwiseMatches
 
 ALIGNMENTS = ("rotate", "centre", "none")
@@ -19,6 +23,7 @@ MOST_DISTANCES = 50_000_000  # over all the pairs of sets
 MOST_POINTS_PER_SET = 3000
 PROFILE_LEVELS = 12
 ALIGNING_ROUNDS = 8
+TIGHT, MOSTLY = 0.5, 0.9  # two sets fit if this share of their matches is shorter than this many spacings
 
 
 def match_point_sets(
@@ -29,11 +34,31 @@ def match_point_sets(
     complete: bool = False,
     **names: Any,
 ) -> PairwiseMatches:
-    """Match each set of points (a row each) to up to 50 others by least squared distance.
+    """Match each set of points to up to 50 others by least squared distance.
 
-    `alignment` says what may differ between sets: position, size and orientation ("rotate"), position and
-    size ("centre"), or nothing, as with descriptors ("none"). Matches far longer than is usual for their
-    pair are dropped, unless the sets are `complete`: all hold the same points.
+    Parameters
+    ----------
+    point_sets : sequence of arrays or DataFrames
+        A row for each point. Columns with names are lined up by name.
+    universe : int, optional
+        The number of distinct points, if known.
+    alignment : {"rotate", "centre", "none"}
+        What may differ between sets: position, size and orientation; position and size; or nothing, as
+        with descriptors.
+    complete : bool
+        Whether all sets hold the same points. If not, points without a close partner stay unmatched.
+    **names
+        `object_names` and `point_names`, as for `PairwiseMatches`.
+
+    Returns
+    -------
+    PairwiseMatches
+
+    Examples
+    --------
+    >>> corners = np.array([[0, 0], [4, 0], [0, 1]])
+    >>> match_point_sets([corners, 2 * corners[::-1] + 7]).matches.nonzero()[1].tolist()
+    [5, 4, 3, 2, 1, 0]
     """
     if alignment not in ALIGNMENTS:
         raise InputError(f"alignment must be one of {', '.join(ALIGNMENTS)}, not {alignment!r}.")
@@ -48,7 +73,8 @@ def match_point_sets(
         )
     shapes = sets if alignment == "none" else [_standardised(points) for points in sets]
     profiles = [_profiles(shape) for shape in shapes] if alignment == "rotate" else []
-    found = []
+    turn = None if alignment == "none" else alignment == "rotate"
+    found, placed = [], shapes if turn is None else None
     for first, second in object_pairs(len(sets), neighbours, np.random.default_rng(0)):
         best = _nearest(shapes[first], shapes[second])
         if profiles:  # the sets as they lie are one start, and points with like surroundings another
@@ -57,10 +83,21 @@ def match_point_sets(
         rows, columns, squares = best
         negligible = 1e-3 * shapes[second].var(axis=0).sum()
         close = complete | (squares <= 9 * np.median(squares) + negligible)
-        found.append(np.stack([offsets[first] + rows[close], offsets[second] + columns[close]]))
+        rows, columns, distances = rows[close], columns[close], np.sqrt(squares) / (spacing(shapes[second]) or 1)
+        if not complete and np.mean(distances < TIGHT) < MOSTLY:  # perhaps they share only some points
+            placed = placed or common_frame(shapes, bool(turn))
+            shared = overlap(placed[first], placed[second], turn)
+            if shared and _is_better(shared, distances, len(rows)):
+                rows, columns = shared.rows, shared.columns
+        found.append(np.stack([offsets[first] + rows, offsets[second] + columns]))
     ends = np.hstack(found)
     matrix = sparse.coo_array((np.ones(ends.shape[1]), tuple(ends)), shape=(offsets[-1],) * 2)
     return PairwiseMatches(matrix, sizes, universe, points=np.vstack(sets), **names)
+
+
+def _is_better(shared: Overlap, distances: Array, kept: int) -> bool:
+    """Whether matching only the shared points beats matching all, which left these distances."""
+    return len(shared.rows) > np.sum(distances < shared.tolerance) or len(shared.rows) < MOSTLY * kept
 
 
 def object_pairs(count: int, neighbours: int, rng: Generator) -> Array:
@@ -77,7 +114,7 @@ def object_pairs(count: int, neighbours: int, rng: Generator) -> Array:
 def _checked_sets(point_sets: Sequence[Any]) -> list[Array]:
     sets = [
         checked_array(data, f"Point set {place}", allow_missing=False)
-        for place, data in enumerate(point_sets)
+        for place, data in enumerate(_lined_up(list(point_sets)))
     ]
     if len(sets) < 2:
         raise InputError("Matching needs at least two sets of points.")
@@ -87,6 +124,22 @@ def _checked_sets(point_sets: Sequence[Any]) -> list[Array]:
                 f"Point set {place} has {points.shape[1]} coordinates per point, but set 0 has "
                 f"{sets[0].shape[1]}. Each point must be a row."
             )
+    return sets
+
+
+def _lined_up(sets: list[Any]) -> list[Any]:
+    """The sets, with all named columns in one order."""
+    named = [place for place, one in enumerate(sets) if isinstance(one, pd.DataFrame) and has_names(one.columns)]
+    for place in named[1:]:
+        wanted, found = sets[named[0]].columns, sets[place].columns
+        if found.equals(wanted):
+            continue
+        if set(found) != set(wanted) or not (found.is_unique and wanted.is_unique):
+            raise InputError(
+                f"Point set {place} has the columns {listed(map(quoted, found))}, but set {named[0]} has "
+                f"{listed(map(quoted, wanted))}. Give them the same names."
+            )
+        sets[place] = sets[place][wanted]
     return sets
 
 
@@ -116,12 +169,8 @@ def _aligned(first: Array, second: Array, matching: tuple[Array, Array, Array]) 
     for _ in range(ALIGNING_ROUNDS):
         rows, columns, squares = matching
         weights = 1 / (squares + np.median(squares) + 1e-12)
-        weights /= weights.sum()
-        source, centre = first - weights @ first[rows], weights @ second[columns]
-        left, values, right = np.linalg.svd((source[rows].T * weights) @ (second[columns] - centre))
-        left[:, -1] *= np.sign(np.linalg.det(left @ right))  # a mirror image is another shape
-        scale = values.sum() / (weights @ np.sum(source[rows] ** 2, axis=1) or 1)
-        matching = _nearest(scale * source @ left @ right + centre, second)
+        matrix, shift = similarity(first[rows], second[columns], weights, turn=True)
+        matching = _nearest(first @ matrix + shift, second)
         if np.array_equal(matching[0], rows) and np.array_equal(matching[1], columns):
             break
     return matching

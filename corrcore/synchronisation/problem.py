@@ -25,6 +25,11 @@ class ObjectPairs(NamedTuple):
     of_match: Array  # the link of each stored entry of `PairwiseMatches.matches`
     totals: Array  # the sum of each link's scores
 
+    @property
+    def reverse(self) -> Array:
+        """For each link, the one that joins the same objects the other way."""
+        return np.lexsort((self.first, self.second))
+
 
 class PairwiseMatches(Problem):
     """Matches between the points of many objects, found pair by pair and so not consistent.
@@ -115,6 +120,12 @@ class PairwiseMatches(Problem):
         return ObjectPairs(
             distinct // count, distinct % count, of_match, np.bincount(of_match, self.matches.data)
         )
+
+    def link_of(self, rows: Array, columns: Array) -> Array:
+        """The link of each of these matches."""
+        count = len(self.sizes)
+        keys = self.links.first * count + self.links.second
+        return np.searchsorted(keys, self.owner[rows] * count + self.owner[columns])
 
     def by_objects(self, link_values: Array) -> sparse.csr_array:
         """A value for each link, as a matrix of objects by objects."""

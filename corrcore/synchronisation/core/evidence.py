@@ -48,11 +48,10 @@ def fitted(problem: PairwiseMatches, trust: Trust, labels: Array) -> Evidence:
         xlogy(kept, p) + xlog1py(shared - kept, -p) + xlogy(stray, r) + xlog1py(cells - shared - stray, -r)
     )
     penalties = np.log((1 - r) / (1 - p))
+    gains, witness = np.log(p / r) + penalties, trust.nearness if trust.only_near else 1
     # A link that breaks its triangles tends to share its errors with others, so it is not a full witness.
-    log_likelihood = float(trust.weights**TEMPERING @ terms) / 2
-    return Evidence(
-        problem.weighted(np.log(p / r) + penalties), problem.by_objects(penalties), log_likelihood
-    )
+    log_likelihood = float((trust.nearness if trust.only_near else trust.weights**TEMPERING) @ terms) / 2
+    return Evidence(problem.weighted(witness * gains), problem.by_objects(witness * penalties), log_likelihood)
 
 
 def agreement(problem: PairwiseMatches, labels: Array) -> tuple[Array, Array]:

@@ -62,7 +62,13 @@ def reassign(
 
 
 def grow(problem: PairwiseMatches, evidence: Evidence, weights: Array) -> Array:
-    """Labels made by adding the objects one by one, always the one most firmly linked to those placed."""
+    """Labels made by adding the objects one by one."""
+    unplaced = np.full(len(problem.owner), UNPLACED)
+    return renumbered(reassign(problem, evidence, unplaced, joining_order(problem, weights), new_cost=0))
+
+
+def joining_order(problem: PairwiseMatches, weights: Array) -> list[int]:
+    """The objects, each the one most firmly linked to those before it."""
     ties = problem.by_objects(weights * problem.links.totals)
     pull = 1e-12 * ties.sum(axis=1)  # each group starts from its best linked object
     order = []
@@ -71,7 +77,7 @@ def grow(problem: PairwiseMatches, evidence: Evidence, weights: Array) -> Array:
         row = slice(ties.indptr[place], ties.indptr[place + 1])
         pull[ties.indices[row]] += ties.data[row]
         pull[place] = -np.inf
-    return renumbered(reassign(problem, evidence, np.full(len(problem.owner), UNPLACED), order, new_cost=0))
+    return order
 
 
 def renumbered(labels: Array) -> Array:

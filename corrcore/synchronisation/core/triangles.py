@@ -7,6 +7,7 @@ triangles, in which a triangle counts for as much as its other two links are tru
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.random import Generator
 
 from corrcore.arrays import Array
@@ -18,6 +19,7 @@ MOST_SEARCHES = 2_000_000  # for a third object that is linked to both ends of a
 MOST_FOLLOWED_POINTS = 32  # around each triangle
 LOWEST_WEIGHT = 1e-6  # so that no object is cut off
 UNEVEN = 2.5  # the triangles' variance over that of chance, above which links differ in quality
+NEAREST = 3  # nearness falls by a factor e over this many places in an object's list of neighbours
 
 
 class Trust(NamedTuple):
@@ -26,6 +28,8 @@ class Trust(NamedTuple):
     weights: Array  # of each link, from 0 to 1; all 1 unless the links are uneven
     uneven: bool  # whether some links are worse than others by more than chance
     right_share: float | None  # of all matches; None where there are no triangles
+    nearness: Array  # of each link, from 0 to 1: how alike its two objects' matches to the others are
+    only_near: bool = False  # whether a link counts as evidence only as far as it is near
 
 
 def trust_from_triangles(problem: PairwiseMatches, rng: Generator) -> Trust:
@@ -33,23 +37,33 @@ def trust_from_triangles(problem: PairwiseMatches, rng: Generator) -> Trust:
     followed, broken = _follow(problem, sides, rng)
     equal = np.ones(len(problem.links.first))
     if not followed.any():
-        return Trust(equal, False, None)
+        return Trust(equal, False, None, equal)
     rate = broken.sum() / followed.sum()
     # A triangle closes if its three matches are right, and now and then by luck.
     luck = 1 / max(problem.sizes.mean(), 2)
     right_share = max((1 - rate - luck) / (1 - luck), 1 / followed.sum()) ** (1 / 3)
     if np.sum((broken - rate * followed) ** 2) <= UNEVEN * followed.sum() * rate * (1 - rate):
-        return Trust(equal, False, right_share)
+        return Trust(equal, False, right_share, equal)
     tested = followed > 0
     corruption = _corruption(problem, sides[:, tested], broken[tested] / followed[tested])
     weights = np.exp(-SHARPNESS[-1] * (corruption - corruption.min()))
-    return Trust(weights.clip(min=LOWEST_WEIGHT), True, right_share)
+    return Trust(weights.clip(min=LOWEST_WEIGHT), True, right_share, _nearness(problem, sides, followed, broken))
+
+
+def _nearness(problem: PairwiseMatches, sides: Array, followed: Array, broken: Array) -> Array:
+    """Two like objects err alike towards any third, so their triangles close even where those are wrong."""
+    reverse = problem.links.reverse
+    wrong, total = (np.bincount(sides.ravel(), np.tile(part, 3), len(reverse)) for part in (broken, followed))
+    distance = (wrong + wrong[reverse] + broken.sum() / followed.sum()) / (total + total[reverse] + 1)
+    places = pd.Series(distance).groupby(problem.links.first).rank(method="min").to_numpy() - 1
+    nearness = np.exp(-places / NEAREST).clip(min=LOWEST_WEIGHT)
+    return (nearness + nearness[reverse]) / 2
 
 
 def _corruption(problem: PairwiseMatches, sides: Array, disagreement: Array) -> Array:
     """For each link, an estimate of its share of wrong matches."""
     direct, first_leg, second_leg = sides
-    reverse = np.lexsort((problem.links.first, problem.links.second))
+    reverse = problem.links.reverse
     estimate = np.zeros(len(reverse))
     for sharpness in SHARPNESS:
         trust = np.exp(-sharpness * (estimate[first_leg] + estimate[second_leg]))
@@ -80,14 +94,12 @@ def _triangles(problem: PairwiseMatches, rng: Generator) -> Array:
 
 def _follow(problem: PairwiseMatches, sides: Array, rng: Generator) -> tuple[Array, Array]:
     """Per triangle: how many points arrive both directly and by the detour, and how many arrive apart."""
-    links, count, positions = problem.links, len(problem.sizes), problem.positions
+    links, positions = problem.links, problem.positions
     widths = problem.sizes[links.first] + 1  # each link's row starts with a -1, so "no partner" propagates
     starts = np.cumsum(widths) - widths + 1
     partner = np.full(widths.sum(), -1, np.int32)
     best = problem.best_matches.tocoo()
-    keys = problem.owner[best.row] * count + problem.owner[best.col]
-    link = np.searchsorted(links.first * count + links.second, keys)
-    partner[starts[link] + positions[best.row]] = positions[best.col]
+    partner[starts[problem.link_of(best.row, best.col)] + positions[best.row]] = positions[best.col]
 
     direct, first_leg, second_leg = starts[sides]
     sizes = problem.sizes[links.first[sides[0]]]

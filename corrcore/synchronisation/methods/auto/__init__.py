@@ -16,6 +16,7 @@ from corrcore.synchronisation.core.search import grown, improve
 from corrcore.synchronisation.core.subspace import corner, too_large
 from corrcore.synchronisation.core.triangles import Trust, trust_from_triangles
 from corrcore.synchronisation.methods.auto.consensus import FEWEST_DRAWS, confidence, consensus, draws
+from corrcore.synchronisation.methods.auto.shared_errors import RECURRING, allowance, recurrence
 from corrcore.synchronisation.methods.stiefel import StiefelOptions, sparse_basis
 from corrcore.synchronisation.problem import MatchesStep, PairwiseMatches
 from corrcore.synchronisation.rounding import project, shuffled_within
@@ -24,8 +25,15 @@ MOST_POINTS_PER_OBJECT = 3000
 MOST_ASSIGNMENT_CELLS = 30_000_000
 STIEFEL_STARTS = 2
 MOST_STIEFEL_STEPS = 80
+MOSTLY_RECURRING = 0.4  # the `recurrence` from which only the most alike objects vote
 DOUBTFUL = 0.75  # a mean confidence that earns a warning
+UNCHECKED = 0.7  # the most confidence in matches that no triangle has tested
 DOUBT = "The matches agree too little to be sure: very different answers fit them about as well."
+SHARED_DOUBT = (
+    "Many pairs of objects repeat the same errors, so agreeing proves little. The answer may hold errors "
+    "that close their cycles, and few points are sure."
+)
+NO_TRIANGLES = "No point is matched around three objects, so the matches could not be checked. None is sure."
 
 
 class Best:
@@ -45,8 +53,14 @@ class Best:
         if evidence.log_likelihood > self.evidence.log_likelihood + 1e-6:
             self.labels, self.evidence, self.source = labels, evidence, source
 
+    def take(self, labels: Array, source: str) -> None:
+        """Accept labels that were chosen by something other than this likelihood."""
+        self.labels, self.evidence, self.source = labels, fitted(self.problem, self.trust, labels), source
+
     def step(self, stage: str, confidence: Array | None = None) -> MatchesStep:
-        if self.trust.uneven:
+        if self.trust.only_near:
+            explanation = "Many pairs of objects repeat the same errors, so only the most alike pairs count."
+        elif self.trust.uneven:
             explanation = (
                 "Some pairs of objects agree around triangles far better than others, so they count more."
             )
@@ -64,9 +78,14 @@ class Best:
             confidence=confidence,
             stage=stage,
             explanation=explanation,
-            warnings=(DOUBT,) if doubtful else (),
+            warnings=(self._doubt(),) if doubtful else (),
             converged=confidence is not None,
         )
+
+    def _doubt(self) -> str:
+        if self.trust.right_share is None:
+            return NO_TRIANGLES
+        return SHARED_DOUBT if recurrence(self.problem, self.labels) >= RECURRING else DOUBT
 
 
 def steps(problem: PairwiseMatches, options: RunOptions, rng: Generator) -> Iterator[MatchesStep]:
@@ -87,14 +106,28 @@ def steps(problem: PairwiseMatches, options: RunOptions, rng: Generator) -> Iter
             yield best.step(f"Trying {source}")
         yield from _search(best, project(state.factor, problem.offsets), best.universe, source, rng)
 
+    if trust.uneven and recurrence(problem, best.labels) > MOSTLY_RECURRING:
+        yield from _follow_nearest(best, rng)
+
     drawn = []
-    for labels in draws(problem, trust, best.labels, rng):
+    for labels in draws(problem, best.trust, best.labels, rng):
         drawn.append(labels)
         yield best.step("Drawing other likely answers")
     if not trust.uneven and len(drawn) > FEWEST_DRAWS:  # the draws assume independent errors
-        best.labels = consensus(problem, best.labels, drawn, rng)
-        best.evidence = fitted(problem, trust, best.labels)
-    yield best.step("Finished", confidence(best.labels, drawn))
+        best.take(consensus(problem, best.labels, drawn, rng), best.source)
+    sure = confidence(best.labels, drawn) * allowance(problem, trust, best.labels)
+    yield best.step("Finished", sure if trust.right_share is not None else np.minimum(sure, UNCHECKED))
+
+
+def _follow_nearest(best: Best, rng: Generator) -> Iterator[MatchesStep]:
+    """Where many pairs repeat one error, a majority proves little, so only the most alike objects vote."""
+    problem, trust = best.problem, best.trust._replace(only_near=True)
+    near, source = Best(problem, trust, rng), "following the most alike objects"
+    for start in (best.labels, grown(problem, trust.nearness)):
+        for _ in _search(near, start, None, source, rng):
+            yield best.step("Following the most alike objects")
+    best.take(near.labels, source)
+    best.trust = trust
 
 
 def _search(

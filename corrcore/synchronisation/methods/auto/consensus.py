@@ -22,6 +22,8 @@ SWEEPS = 6
 
 def draws(problem: PairwiseMatches, trust: Trust, labels: Array, rng: Generator) -> Iterator[Array]:
     """A chain of noisy reassignments, which wanders among the answers that the matches allow."""
+    # A link's own rate of error is fitted to the answer, and would vouch for it however wrong it is.
+    trust = trust._replace(uneven=trust.only_near)
     count, start, evidence = len(problem.sizes), labels, fitted(problem, trust, labels)
     affordable = min(ASSIGNMENTS // count, CELLS // np.sum(problem.sizes**2))
     for drawn in range(1, int(np.clip(affordable, FEWEST_DRAWS, MOST_DRAWS)) + 1):
