@@ -3,7 +3,13 @@
 from corrcore.running.family import Family
 from corrcore.synchronisation import examples, metrics, report
 from corrcore.synchronisation.methods import auto, match_als, match_eig, nmf_sync, spectral, stiefel
-from corrcore.synchronisation.problem import MatchesResult, MatchesStep, MatchesTruth, PairwiseMatches
+from corrcore.synchronisation.problem import (
+    MatchesResult,
+    MatchesStep,
+    MatchesTruth,
+    PairwiseMatches,
+    check_truth,
+)
 
 FAMILY = Family(
     name="synchronisation",
@@ -27,4 +33,6 @@ FAMILY = Family(
     outcome=report.outcome,
     downloads=report.downloads,
     tables=report.tables,
+    check_truth=check_truth,
+    inspect=report.inspect,
 )

@@ -40,13 +40,13 @@ def similarity(source: Array, target: Array, weights: Array, turn: bool) -> tupl
     weights = (weights / weights.sum(axis=-1, keepdims=True))[..., None]
     origin, centre = (np.sum(weights * points, axis=-2, keepdims=True) for points in (source, target))
     moments = (weights * (source - origin)).swapaxes(-1, -2) @ (target - centre)
-    rotation = np.eye(source.shape[-1])
+    rotation, values = np.eye(source.shape[-1]), np.diagonal(moments, axis1=-2, axis2=-1)
     if turn:
-        left, _, right = np.linalg.svd(moments)
+        left, values, right = np.linalg.svd(moments)
         left[..., -1] *= np.sign(np.linalg.det(left @ right))[..., None]  # a mirror image is another shape
         rotation = left @ right
-    spread = np.sum(weights * (source - origin) ** 2, axis=(-2, -1), keepdims=True)
-    matrix = rotation * np.sum(rotation * moments, axis=(-2, -1), keepdims=True) / np.maximum(spread, 1e-300)
+    spread = np.sum(weights * (source - origin) ** 2, axis=(-2, -1))
+    matrix = rotation * (np.abs(values).sum(axis=-1) / np.maximum(spread, 1e-300))[..., None, None]
     return matrix, centre - origin @ matrix
 
 

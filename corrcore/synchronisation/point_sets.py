@@ -83,7 +83,11 @@ def match_point_sets(
         rows, columns, squares = best
         negligible = 1e-3 * shapes[second].var(axis=0).sum()
         close = complete | (squares <= 9 * np.median(squares) + negligible)
-        rows, columns, distances = rows[close], columns[close], np.sqrt(squares) / (spacing(shapes[second]) or 1)
+        rows, columns, distances = (
+            rows[close],
+            columns[close],
+            np.sqrt(squares) / (spacing(shapes[second]) or 1),
+        )
         if not complete and np.mean(distances < TIGHT) < MOSTLY:  # perhaps they share only some points
             placed = placed or common_frame(shapes, bool(turn))
             shared = overlap(placed[first], placed[second], turn)
@@ -129,7 +133,9 @@ def _checked_sets(point_sets: Sequence[Any]) -> list[Array]:
 
 def _lined_up(sets: list[Any]) -> list[Any]:
     """The sets, with all named columns in one order."""
-    named = [place for place, one in enumerate(sets) if isinstance(one, pd.DataFrame) and has_names(one.columns)]
+    named = [
+        place for place, one in enumerate(sets) if isinstance(one, pd.DataFrame) and has_names(one.columns)
+    ]
     for place in named[1:]:
         wanted, found = sets[named[0]].columns, sets[place].columns
         if found.equals(wanted):

@@ -11,6 +11,7 @@ from scipy.sparse.csgraph import connected_components
 
 from corrcore.arrays import Array, checked_array, labels_of
 from corrcore.errors import InputError
+from corrcore.phrases import listed
 from corrcore.running.results import Result
 from corrcore.running.steps import Problem, Step
 from corrcore.synchronisation import checks
@@ -31,12 +32,30 @@ class ObjectPairs(NamedTuple):
         return np.lexsort((self.first, self.second))
 
 
-class PairwiseMatches(Problem):
+class PairwiseMatches(Problem["MatchesResult"]):
     """Matches between the points of many objects, found pair by pair and so not consistent.
 
-    Block (i, j) of `matrix` holds the matches, or match scores, from object i to object j; one triangle
-    is enough. `sizes` gives the points per object, and `universe` the number of distinct points, if known.
-    `points` (coordinates, a row per point) and the names serve only the figures and exports.
+    Parameters
+    ----------
+    matrix : array, sparse array or DataFrame
+        A row and a column for each point, object after object. Block (i, j) holds the matches, or match
+        scores, from object i to object j; one triangle is enough. Named columns are lined up with the rows.
+    sizes : int or sequence of int
+        The points in each object.
+    universe : int, optional
+        The number of distinct points. It is estimated if left out.
+    points : array, optional
+        Coordinates, a row for each point. Like the names, they serve only the figures and exports.
+    object_names, point_names : sequence, optional
+        By default, positions from 0, or a DataFrame's row labels.
+
+    Examples
+    --------
+    >>> import corrcore as cc
+    >>> same, swapped = np.eye(2), np.eye(2)[::-1]
+    >>> matrix = np.block([[same, same, swapped], [same, same, swapped], [swapped, swapped, same]])
+    >>> cc.solve(cc.PairwiseMatches(matrix, 2)).labels.tolist()
+    [0, 1, 0, 1, 1, 0]
     """
 
     family_name = "synchronisation"
@@ -153,8 +172,8 @@ class PairwiseMatches(Problem):
                 "ignored. Check the sizes."
             )
         if len(alone := np.flatnonzero(np.diff(self.matches.indptr) == 0)):
-            more = f" and {len(alone) - 1:,} more" if len(alone) > 1 else ""
-            doubts.append(f"Nothing is matched to {self.name_of(alone[0])}{more}: any partner is a guess.")
+            names = map(self.name_of, alone)
+            doubts.append(f"Nothing is matched to {listed(names, 1)}: any partner is a guess.")
         if (count := len(np.unique(self.groups[self.sizes > 0]))) > 1:
             doubts.append(
                 f"The objects fall into {count:,} groups with no match between them: any match from one "
@@ -177,6 +196,14 @@ class MatchesTruth:
     outline: bool = False  # whether the identities, in order, trace a closed shape
 
 
+def check_truth(problem: PairwiseMatches, truth: MatchesTruth) -> None:
+    labels, points = truth.labels, len(problem.owner)
+    if not isinstance(labels, np.ndarray) or labels.shape != (points,):
+        raise InputError(f"The truth must be an array with an identity for each of the {points:,} points.")
+    if labels.dtype.kind not in "iu" or labels.min() < 0:
+        raise InputError("The true identities must be whole numbers from 0.")
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class MatchesStep(Step):
     # The answer is `labels` or, for a method that is not cycle-consistent, `pairs`.
@@ -188,6 +215,16 @@ class MatchesStep(Step):
 
 
 class MatchesResult(Result[PairwiseMatches, MatchesStep]):
+    """What `solve` returns for `PairwiseMatches`.
+
+    Examples
+    --------
+    >>> import corrcore as cc
+    >>> result = cc.solve(cc.PairwiseMatches(np.tile(np.eye(2), (3, 3)), 2))
+    >>> result.universe, result.pairs.shape
+    (2, (6, 6))
+    """
+
     @property
     def labels(self) -> Array | None:
         """Each point's identity, or None for a method that is not cycle-consistent."""
@@ -210,5 +247,5 @@ class MatchesResult(Result[PairwiseMatches, MatchesStep]):
 
     @property
     def confidence(self) -> Array | None:
-        """How sure each point's identity is, from 0 to 1. Only `auto` gives it, once it has converged."""
+        """For each point, the expected share of its partners that are right. From `auto`, once converged."""
         return self.step.confidence

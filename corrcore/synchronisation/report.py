@@ -7,13 +7,17 @@ import pandas as pd
 from scipy import sparse
 from scipy.io import mmwrite
 
+from corrcore.arrays import Array
+from corrcore.phrases import counted, listed
 from corrcore.running.downloads import csv_bytes
 from corrcore.running.family import Download
+from corrcore.running.inspection import Card, Inspection, Item
 from corrcore.running.results import SURE
 from corrcore.synchronisation import metrics
-from corrcore.synchronisation.problem import MatchesResult, MatchesTruth
+from corrcore.synchronisation.problem import MatchesResult, MatchesTruth, PairwiseMatches
 
 MOST_LISTED_MATCHES = 2_000_000
+RUNNERS_UP = 3
 
 
 def outcome(result: MatchesResult, truth: MatchesTruth | None) -> str:
@@ -29,10 +33,13 @@ def outcome(result: MatchesResult, truth: MatchesTruth | None) -> str:
         broken = metrics.cycle_error(problem, step.pairs)
         return f"{step.pairs.nnz // 2:,} matches found, {kept}; {broken:.1%} of cycles are still broken."
     assert step.labels is not None
-    sure = "" if step.confidence is None else f"; {np.mean(step.confidence >= SURE):.0%} of points are sure"
-    return (
-        f"{len(step.labels):,} points sorted into {len(np.unique(step.labels)):,} identities, {kept}{sure}."
-    )
+    points, distinct = f"{len(step.labels):,} points", counted(len(np.unique(step.labels)), "distinct point")
+    if step.confidence is None:
+        return f"The {points} were sorted into {distinct}, {kept}."
+    if not (sure := np.count_nonzero(step.confidence >= SURE)):
+        return f"None of the {points} is sure. The best guess sorts them into {distinct}, {kept}."
+    how_many = "All are" if sure == len(step.labels) else f"{sure:,} of them {'is' if sure == 1 else 'are'}"
+    return f"The {points} were sorted into {distinct}, {kept}. {how_many} sure."
 
 
 def identities_table(result: MatchesResult) -> pd.DataFrame:
@@ -96,3 +103,39 @@ def downloads(result: MatchesResult) -> list[Download]:
             Download("Matrix (Matrix Market)", "matches.mtx", "text/plain", lambda: _matrix_market(result)),
         ]
     return files
+
+
+def inspect(result: MatchesResult, item: Item) -> list[Inspection]:
+    """A point beside its partners, and beside the other identities that its given matches lead to."""
+    problem, point, labels = result.problem, item.number, result.labels
+    if item.kind != "point" or not 0 <= point < len(problem.owner):
+        return []
+    given = problem.best_matches[[point]].indices
+    kept = metrics.are_matched(result.step, np.full(len(given), point), given) if len(given) else given > 0
+    row = result.step.pairs[[point]].indices if labels is None else np.flatnonzero(labels == labels[point])
+    sure = None if result.confidence is None else float(result.confidence[point])
+    rejected = given[~kept]
+    groups = rejected if labels is None else labels[rejected]
+    rivals = [rejected[groups == group] for group in pd.Series(groups).value_counts().index[:RUNNERS_UP]]
+
+    def card(points: Array, votes: int, confidence: float | None) -> Card:
+        title = _title(problem, points[0])
+        values = {"Given matches for it": f"{votes:,} of {len(given):,}"}
+        if labels is not None:
+            values["Identity"] = str(labels[points[0]])
+        if len(points) > 1:
+            values["Also"] = listed(map(problem.name_of, points[1:]), 2)
+        return Card(Item("point", int(points[0])), title, confidence, values)
+
+    partners = row[row != point]
+    runners_up = [
+        card(rival, len(rival), None if sure is None else (1 - sure) * len(rival) / len(rejected))
+        for rival in rivals
+    ]
+    partner = card(partners, int(kept.sum()), sure) if len(partners) else None
+    return [Inspection(Card(item, _title(problem, point)), "point", partner, tuple(runners_up))]
+
+
+def _title(problem: PairwiseMatches, point: int) -> str:
+    name = problem.name_of(point)
+    return name[0].upper() + name[1:]

@@ -94,3 +94,50 @@ def test_each_object_gets_the_neighbours_asked_for():
     pairs = object_pairs(200, 50, np.random.default_rng(0))
     assert len(np.unique(pairs, axis=0)) == len(pairs)
     assert set(np.bincount(pairs.ravel())) == {50}
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "image1 kp1 image2 kp2",
+        "SourceFrame SourceLandmark TargetFrame TargetLandmark",
+        "img_i idx_i img_j idx_j",
+        "object point other_object other_point",
+        "view0 view0_point view1 view1_point",
+        "image_name_a point_name_a image_name_b point_name_b",
+    ],
+)
+def test_the_header_of_a_list_of_pairs_decides_in_any_order(header):
+    records = PAIRS.set_axis(header.split(), axis=1).assign(match_id=range(5), match_score=1)
+    for order in ([3, 0, 5, 1, 4, 2], [4, 2, 1, 0, 3, 5]):
+        assert layouts.likely_pair_columns(records.iloc[:, order]) == header.split()
+    assert layouts.likely_score_column(records) == "match_score"
+
+
+def test_an_unknown_header_is_listed_and_not_guessed():
+    records = PAIRS.set_axis(["hier", "dies", "dort", "das"], axis=1)
+    with pytest.raises(cc.InputError, match="“hier”, “dies”, “dort”, “das”"):
+        layouts.from_pairs(records, layouts.likely_pair_columns(records), None, None)
+    points = pd.DataFrame({"x": [0.5, 1], "y": [1.5, 2], "wo": [1, 1]})
+    assert layouts.likely_point_columns(points, {}, one_file=True)[0] is None
+    named = points.rename(columns={"wo": "image_name"})[["y", "image_name", "x"]]
+    assert layouts.likely_point_columns(named, {}, one_file=True) == ("image_name", None, ["x", "y"])
+
+
+@pytest.mark.parametrize("labels", [("007", "7", "07"), ("NA", "null", "None"), ("1.1", "1.10", "1e3")])
+def test_labels_stay_as_they_were_typed(labels):
+    rows = [f"{labels[0]},{name},{labels[1]},{name}" for name in labels]
+    records = cc.read_records("\n".join(["image_a,point_a,image_b,point_b", *rows]).encode())
+    problem = layouts.from_pairs(records, layouts.likely_pair_columns(records), None, None)
+    table = report.identities_table(cc.solve(problem))
+    assert (set(table["object"]), set(table["point"])) == (set(labels[:2]), set(labels))
+
+
+def test_named_columns_of_point_sets_and_of_a_matrix_are_lined_up():
+    shape = pd.DataFrame(np.random.default_rng(0).random((6, 2)), columns=["x", "y"])
+    problem = match_point_sets([shape, shape[["y", "x"]]], alignment="none")
+    assert np.array_equal(problem.matrix.toarray(), np.tile(np.eye(6), (2, 2)))
+    with pytest.raises(cc.InputError, match="“u”, “v”"):
+        match_point_sets([shape, shape.set_axis(["u", "v"], axis=1)])
+    table = pd.DataFrame(problem.matrix.toarray(), *[list("abcdefghijkl")] * 2)
+    assert (cc.PairwiseMatches(table.iloc[:, ::-1], 6).matrix != problem.matrix).nnz == 0

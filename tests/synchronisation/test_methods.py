@@ -3,10 +3,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import sparse
-from scipy.io import loadmat
 
 import corrcore as cc
-from benchmarks.synchronisation import house_case
 from corrcore.synchronisation import metrics
 from corrcore.synchronisation.core.evidence import from_weights
 from corrcore.synchronisation.core.triangles import trust_from_triangles
@@ -14,6 +12,7 @@ from corrcore.synchronisation.core.uncross import uncross
 from corrcore.synchronisation.examples.generators import corrupted_matches, partial_permutations
 from corrcore.synchronisation.family import FAMILY
 from corrcore.synchronisation.methods.stiefel import StiefelOptions, sparse_basis
+from corrcore.synchronisation.paper import HOUSE, house_case, house_matrix
 from corrcore.synchronisation.problem import MatchesTruth
 
 METHODS = [method.name for method in FAMILY.methods]
@@ -167,9 +166,24 @@ def test_large_problems_are_refused_by_the_dense_methods():
         cc.solve(problem, "match-als")
 
 
-@pytest.mark.parametrize(("frames", "stiefel_target"), [(20, 0.91), (111, 0.97)])
-def test_cmu_house(public_data, frames, stiefel_target):
-    matrix = sparse.csr_array(loadmat(public_data("house") / "house_sync_data.mat")["Wnoise"])
-    case = house_case(matrix, frames, seed=42)
-    assert f_score(case, "stiefel") >= stiefel_target
-    assert f_score(case) >= 0.99
+@pytest.fixture
+def house(public_data):
+    return house_matrix({name: (public_data("house") / name).read_bytes() for name in HOUSE.files})
+
+
+@pytest.mark.parametrize(("frames", "least"), [(20, 0.91), (111, 0.97)])
+def test_stiefel_on_the_cmu_house(house, frames, least):
+    assert f_score(house_case(house, frames, seed=42), "stiefel") >= least
+
+
+@pytest.mark.parametrize("frames", [20, 24, 25, 32, 111])
+def test_auto_on_the_cmu_house(house, frames):
+    assert f_score(house_case(house, frames, seed=42)) >= 0.99
+
+
+def test_the_published_form_of_stiefel_is_algorithm_1_alone():
+    problem, _ = partial_permutations(8, 10, 0.8, 0.5, seed=0)
+    stages = {
+        step.stage for step in cc.solve(problem, "stiefel", **FAMILY.method("stiefel").published).frames
+    }
+    assert stages == {"Finding the dominant subspace", "Finished"}

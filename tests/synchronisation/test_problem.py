@@ -4,6 +4,7 @@ import pytest
 from scipy import sparse
 
 import corrcore as cc
+from corrcore.synchronisation.problem import MatchesTruth
 
 SWAP = np.array([[0, 1], [1, 0]])
 TWO = np.block([[np.eye(2), SWAP], [SWAP, np.eye(2)]])
@@ -74,6 +75,12 @@ def test_gaps_in_the_data_are_announced():
     assert "point 0 of object e" in result.warnings[-2]
     assert "3 groups" in result.warnings[-1]
     assert result.universe == 5
+
+
+@pytest.mark.parametrize("labels", [np.arange(3), np.ones((4, 1), int), np.full(4, 0.5), np.full(4, -1)])
+def test_a_truth_that_does_not_fit_is_refused(labels):
+    with pytest.raises(cc.InputError, match="tru"):
+        cc.solve(cc.PairwiseMatches(TWO, 2), truth=MatchesTruth(labels))
 
 
 def test_arguments_make_the_problem_again():

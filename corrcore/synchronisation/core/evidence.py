@@ -51,7 +51,9 @@ def fitted(problem: PairwiseMatches, trust: Trust, labels: Array) -> Evidence:
     gains, witness = np.log(p / r) + penalties, trust.nearness if trust.only_near else 1
     # A link that breaks its triangles tends to share its errors with others, so it is not a full witness.
     log_likelihood = float((trust.nearness if trust.only_near else trust.weights**TEMPERING) @ terms) / 2
-    return Evidence(problem.weighted(witness * gains), problem.by_objects(witness * penalties), log_likelihood)
+    return Evidence(
+        problem.weighted(witness * gains), problem.by_objects(witness * penalties), log_likelihood
+    )
 
 
 def agreement(problem: PairwiseMatches, labels: Array) -> tuple[Array, Array]:

@@ -47,7 +47,9 @@ def trust_from_triangles(problem: PairwiseMatches, rng: Generator) -> Trust:
     tested = followed > 0
     corruption = _corruption(problem, sides[:, tested], broken[tested] / followed[tested])
     weights = np.exp(-SHARPNESS[-1] * (corruption - corruption.min()))
-    return Trust(weights.clip(min=LOWEST_WEIGHT), True, right_share, _nearness(problem, sides, followed, broken))
+    return Trust(
+        weights.clip(min=LOWEST_WEIGHT), True, right_share, _nearness(problem, sides, followed, broken)
+    )
 
 
 def _nearness(problem: PairwiseMatches, sides: Array, followed: Array, broken: Array) -> Array:

@@ -6,6 +6,7 @@ from scipy import sparse
 
 from corrcore.arrays import Array
 from corrcore.drawing.curves import curves
+from corrcore.drawing.marks import marked
 from corrcore.drawing.panels import Panel, with_truth, without_truth
 from corrcore.drawing.style import BLUE, GREY, RED, SKY, WEIGHT_SCALE, axis, evenly, figure, placeholder
 from corrcore.synchronisation.core.subspace import SHOWN_COLUMNS, SHOWN_ROWS
@@ -44,7 +45,7 @@ def factor(run: MatchesRun, truth: MatchesTruth | None = None) -> Figure:
     }
     line = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "line": {"color": GREY, "width": 1}}
     return figure(
-        [heatmap],
+        [marked(heatmap, "point", np.arange(len(values)))],
         xaxis=axis("Identity", showgrid=False),
         yaxis=axis("Points of the first objects", range=[len(values) - 0.5, -0.5], showgrid=False),
         shapes=[line | {"y0": edge - 0.5, "y1": edge - 0.5} for edge in whole_objects[:-1].tolist()],
@@ -52,7 +53,7 @@ def factor(run: MatchesRun, truth: MatchesTruth | None = None) -> Figure:
 
 
 def objective(run: MatchesRun, truth: MatchesTruth | None = None) -> Figure:
-    return curves(run, {"objective": "Objective"}, OBJECTIVES.get(run.method, "tr(PᵀWP)"))
+    return curves(run, {"objective": "Objective"}, OBJECTIVES.get(run.method, "Matches kept, tr(PᵀWP)"))
 
 
 def f_score(run: MatchesRun, truth: MatchesTruth | None = None) -> Figure:

@@ -6,6 +6,7 @@ import numpy as np
 from plotly.graph_objects import Figure
 
 from corrcore.arrays import Array
+from corrcore.drawing.marks import marked
 from corrcore.drawing.style import BLUE, GREY, ORANGE, RED, Trace, evenly, figure, literal
 from corrcore.running.options import Option
 from corrcore.running.results import Snapshot
@@ -56,7 +57,7 @@ def match_lines(
         caption = "press Run"
         if block is not None:
             lines, caption = _lines(
-                block, other if right is None else right, right is not None, places, shown[0]
+                block, other if right is None else right, right is not None, places, shown[0], spans
             )
         traces += [trace | {"xaxis": f"x{axes}", "yaxis": f"y{axes}"} for trace in lines + scenery]
         to_scale = {} if problem.points is None else {"scaleanchor": f"x{axes}"}
@@ -88,7 +89,7 @@ def _places(problem: PairwiseMatches, span: slice, side: int, truth: MatchesTrut
 def _object(
     problem: PairwiseMatches, span: slice, places: Array, shown: Array, truth: MatchesTruth | None
 ) -> list[Trace]:
-    dots = {
+    dots: Trace = {
         "type": "scatter",
         "mode": "markers",
         "x": places[shown, 0],
@@ -97,6 +98,7 @@ def _object(
         "text": [f"Point {literal(name)}" for name in problem.point_names[span][shown]],
         "hoverinfo": "text",
     }
+    dots = marked(dots, "point", span.start + shown)
     if truth is None or not truth.outline:
         return [dots]
     order = np.argsort(truth.labels[span])
@@ -106,7 +108,12 @@ def _object(
 
 
 def _lines(
-    block: Array, reference: Array | None, is_truth: bool, places: list[Array], shown: Array
+    block: Array,
+    reference: Array | None,
+    is_truth: bool,
+    places: list[Array],
+    shown: Array,
+    spans: list[slice],
 ) -> tuple[list[Trace], str]:
     """Solid lines for the matches that `reference` shares, dashed ones for the rest, and a caption."""
     agreed = block if reference is None else block & reference
@@ -117,7 +124,9 @@ def _lines(
         rows, columns = matches[shown].nonzero()
         gaps = np.full((len(rows), 2), np.nan, np.float32)
         x, y = np.stack([places[0][shown[rows]], places[1][columns], gaps], axis=1).reshape(-1, 2).T
-        traces.append({"type": "scatter", "mode": "lines", "x": x, "y": y, "line": line, "hoverinfo": "skip"})
+        trace = {"type": "scatter", "mode": "lines", "x": x, "y": y, "line": line, "hoverinfo": "skip"}
+        trace = marked(trace, "point", spans[0].start + shown[rows])
+        traces.append(marked(trace, "point", spans[1].start + columns))
     if reference is None or not block.any():
         return traces, f"{block.sum():,} matches"
     caption = f"{agreed.sum():,} {words[0]}, {block.sum() - agreed.sum():,} {words[1]}"

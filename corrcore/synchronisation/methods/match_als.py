@@ -1,4 +1,9 @@
-"""MatchALS (Zhou, Zhu and Daniilidis, 2015). Its answer need not be cycle-consistent."""
+"""MatchALS. Its answer need not be cycle-consistent.
+
+References
+----------
+Zhou, Zhu and Daniilidis, "Multi-image matching via fast alternating minimization", 2015.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

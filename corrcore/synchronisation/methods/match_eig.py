@@ -1,4 +1,9 @@
-"""MatchEIG (Maset, Arrigoni and Fusiello, 2017). Its answer need not be cycle-consistent."""
+"""MatchEIG. Its answer need not be cycle-consistent.
+
+References
+----------
+Maset, Arrigoni and Fusiello, "Practical and efficient multi-view matching", 2017.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

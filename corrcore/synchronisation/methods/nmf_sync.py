@@ -1,4 +1,10 @@
-"""Synchronisation by non-negative factorisation (Bernard, Thunberg, Goncalves and Theobalt, 2019)."""
+"""Synchronisation by non-negative factorisation.
+
+References
+----------
+Bernard, Thunberg, Goncalves and Theobalt, "Synchronisation of partial multi-matchings via non-negative
+factorisations", 2019.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -1,4 +1,9 @@
-"""Spectral permutation synchronisation (Pachauri, Kondor and Singh, 2013)."""
+"""Spectral permutation synchronisation.
+
+References
+----------
+Pachauri, Kondor and Singh, "Solving the multi-way matching problem by permutation synchronization", 2013.
+"""
 
 from collections.abc import Iterator
 

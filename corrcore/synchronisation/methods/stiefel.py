@@ -1,4 +1,10 @@
-"""Sparse quadratic optimisation over the Stiefel manifold (Bernard, Cremers and Thunberg, 2021)."""
+"""Orthogonal iteration that turns its basis sparse, so that each column stands for one identity.
+
+References
+----------
+Bernard, Cremers and Thunberg, "Sparse Quadratic Optimisation over the Stiefel Manifold with Application to
+Permutation Synchronisation", NeurIPS 2021: Algorithm 1 and section 4.2.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -20,6 +26,7 @@ from corrcore.synchronisation.rounding import membership, project
 SETTLED_SPARSITY = 1e-3
 SHORTEST_STEP = 0.2
 PAPER_TOLERANCE = 1e-5
+PUBLISHED = {"polish": False, "settle": False}
 # Products with a large W are dear: U is then rounded less often, and polishing does the last of the work.
 LARGE_MATRIX, LARGE_TOLERANCE, LARGE_STRIDE = 200_000, 3e-4, 4
 
@@ -31,6 +38,7 @@ class StiefelOptions(RunOptions):
     )
     power: int = option(3, "the power that measures sparsity", symbol="p", low=3, high=6)
     polish: bool = option(True, "mend the rounded answer; the paper does not")
+    settle: bool = option(True, "turn U until its sparsity settles; the paper does not", advanced=True)
     tolerance: float | None = option(
         None,
         "the gain that counts as none",
@@ -52,7 +60,7 @@ class Iterate(NamedTuple):
 
 
 def steps(problem: PairwiseMatches, options: StiefelOptions, rng: Generator) -> Iterator[MatchesStep]:
-    """Run Algorithm 1, and project each object's block of U onto the partial permutations."""
+    """Run Algorithm 1, and project each object's block of U onto the feasible set of equation 9."""
     universe = universe_of(problem, rng)
 
     def step(state: Iterate, labels: Array, converged: bool = False) -> MatchesStep:
@@ -89,19 +97,19 @@ def sparse_basis(
     while True:
         product = matrix @ factor
         eigenvalues = np.linalg.eigvalsh(factor.T @ product)
-        trace = float(eigenvalues.sum(dtype=float))
+        trace = float(eigenvalues.sum(dtype=float))  # f(U), equation 1
         shift = max(shift, -float(eigenvalues[0]))  # Lemma 1, as far as negative eigenvalues show up
-        sparsity, ascent = _sparsity(factor, options.power)
+        sparsity, ascent = _sparsity(factor, options.power)  # equations 4 and 6
         yield Iterate(factor, trace, sparsity, "Finding the dominant subspace")
         if abs(trace - previous) <= (options.tolerance or usual) * abs(trace):
             break
-        turn = identity + options.step_scale * ascent
-        factor, previous = orthonormal((product + shift * factor) @ turn), trace
+        turn = identity + options.step_scale * ascent  # Z(U), equation 7
+        factor, previous = orthonormal((product + shift * factor) @ turn), trace  # UR ← WUZ
 
     # Inside the subspace only the turn is left (equations 7 and 8). The paper's step has a fixed length and
     # circles the optimum for ever, so it is halved whenever the sparsity stops rising.
     length = 1.0
-    while length >= SHORTEST_STEP:
+    while options.settle and length >= SHORTEST_STEP:
         factor = factor @ orthonormal(identity + length * options.step_scale * ascent)
         previous, (sparsity, ascent) = sparsity, _sparsity(factor, options.power)
         yield Iterate(factor, trace, sparsity, "Turning U sparse")
@@ -149,4 +157,6 @@ METHOD = Method(
     r"Z \gets I + <<step_scale>>\,(h-h^\top)\,/\,\|h-h^\top\|_\infty \qquad "
     r"UR \gets \mathrm{QR}(WUZ) \qquad \mathrm{tr}\,h = <<sparsity>>",
     refusal=too_large,
+    departure="It goes on turning U after the paper stops, and then mends the rounded answer.",
+    published=PUBLISHED,
 )

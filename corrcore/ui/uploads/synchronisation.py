@@ -1,13 +1,13 @@
 """The Multi-matching page's upload: a block matrix, a list of matched pairs, or sets of points."""
 
-import zlib
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Collection, Hashable
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from corrcore.files.reading import Reading
+from corrcore.phrases import listed
 from corrcore.running.family import Case
 from corrcore.synchronisation import layouts
 from corrcore.synchronisation.checks import MOST_POINTS
@@ -15,6 +15,7 @@ from corrcore.synchronisation.examples import shuffling
 from corrcore.synchronisation.problem import PairwiseMatches
 from corrcore.ui.uploads.form import UploadForm
 
+SCORE, NAME = "Score, higher is surer", "Point's name"
 DIFFERENCES = {
     "rotate": "Position, size and rotation",
     "centre": "Position and size",
@@ -24,7 +25,7 @@ DIFFERENCES = {
 
 def upload(form: UploadForm) -> Case | None:
     forms = {"A block matrix": _matrix, "A list of matched pairs": _pairs, "Sets of points": _points}
-    return forms[st.radio("I have", list(forms), **_kept(form, "layout"))](form)
+    return forms[st.radio("I have", list(forms), **form.kept("layout"))](form)
 
 
 def _matrix(form: UploadForm) -> Case | None:
@@ -32,13 +33,12 @@ def _matrix(form: UploadForm) -> Case | None:
     if (reading := form.sparse("Block matrix", "matrix", help=explained)) is None:
         return None
     sizes = st.text_input(
-        "Points per object", placeholder="guess; or 30; or 30, 28, 31", **_kept(form, "sizes")
+        "Points per object", placeholder="guess; or 30; or 30, 28, 31", **form.kept("sizes")
     )
     case = _matches(form, layouts.from_matrix, reading.content, sizes)
     if not sizes.strip():
-        counts = case.problem.sizes
-        listed = ", ".join(map(str, counts[:20])) + ", …" * (len(counts) > 20)
-        form.preview.text(f"Points per object, guessed from the empty diagonal blocks: {listed}. Check them.")
+        counts = listed(case.problem.sizes, 20)
+        form.preview.text(f"Points per object, guessed from the empty diagonal blocks: {counts}. Check them.")
     return case
 
 
@@ -46,12 +46,13 @@ def _pairs(form: UploadForm) -> Case | None:
     explained = "A row for each match: object, point, other object, its point, and perhaps a score."
     if (reading := form.records("Matched pairs", "pairs", help=explained)) is None:
         return None
-    likely = layouts.likely_pair_columns(reading.content)
-    with st.expander("Columns"):
-        columns = [_column(form, reading, *pick) for pick in zip(layouts.ROLES, likely, strict=True)]
-        score = _column(form, reading, "Score, higher is surer", None, optional=True)
-    _state_columns(form, reading, {**dict(zip(layouts.ROLES, columns, strict=True)), "Score": score})
-    return _matches(form, layouts.from_pairs, reading.content, columns, score)
+    likely = dict(zip(layouts.ROLES, layouts.likely_pair_columns(reading.content), strict=True))
+    roles = form.assign_columns(
+        reading, likely | {SCORE: layouts.likely_score_column(reading.content)}, optional=[SCORE]
+    )
+    _note_unused(form, reading, roles.values())
+    columns = [roles[role] for role in layouts.ROLES]
+    return _matches(form, layouts.from_pairs, reading.content, columns, roles.get(SCORE))
 
 
 def _points(form: UploadForm) -> Case | None:
@@ -64,19 +65,21 @@ def _points(form: UploadForm) -> Case | None:
     objects, names, coordinates = layouts.likely_point_columns(
         first.content, first.diagnostics.not_data, one_file
     )
-    with st.expander("Columns"):
-        objects = _column(form, first, "Object", objects) if one_file else None
-        names = _column(form, first, "Point's name", names, optional=True)
-        numeric = list(first.content.select_dtypes("number").columns)
-        likely = [name for name in coordinates if name in numeric]
-        chosen = st.multiselect("Coordinates", numeric, likely, **_kept(form, f"axes.{one_file}", first))
-    _state_columns(form, first, {"Object": objects, "Point's name": names}, chosen)
+    roles = form.assign_columns(
+        first, ({"Object": objects} if one_file else {}) | {NAME: names}, optional=[NAME]
+    )
+    objects, names = roles.get("Object"), roles.get(NAME)
+    numeric = [name for name in first.content.select_dtypes("number") if name not in roles.values()]
+    likely = [name for name in coordinates if name in numeric]
+    chosen = st.multiselect("Coordinates", numeric, likely, **form.kept("axes", first, roles))
+    form.preview.text(f"Coordinates: {listed(chosen, 12)}.")
+    _note_unused(form, first, [*roles.values(), *chosen])
     alignment = st.selectbox(
         "The sets differ by",
         list(DIFFERENCES),
         0 if len(chosen) in (2, 3) else 2,
         DIFFERENCES.__getitem__,
-        **_kept(form, "alignment", first),
+        **form.kept("alignment", first),
     )
     universe, clean = _universe(form), form.wants_shuffle()
     if clean:
@@ -92,9 +95,7 @@ def _points_case(files: list[Any], columns: Any, universe: int | None, alignment
 def _matches(form: UploadForm, read: Callable[..., PairwiseMatches], *arguments: Any) -> Case:
     universe, shuffled = _universe(form), None
     if form.wants_shuffle():
-        shuffled = st.slider(
-            "σ, the share of matches to shuffle", 0.0, 1.0, 0.4, 0.05, **_kept(form, "share")
-        )
+        shuffled = st.slider("σ, the share of matches to shuffle", 0.0, 1.0, 0.4, 0.05, **form.kept("share"))
     return form.case(_matches_case, read, (*arguments, universe), shuffled)
 
 
@@ -105,38 +106,9 @@ def _matches_case(read: Callable[..., PairwiseMatches], arguments: Any, shuffled
 
 def _universe(form: UploadForm) -> int | None:
     label = "Distinct points in all"
-    return st.number_input(label, 1, MOST_POINTS, None, placeholder="estimate it", **_kept(form, "universe"))
+    return st.number_input(label, 1, MOST_POINTS, None, placeholder="estimate it", **form.kept("universe"))
 
 
-def _column(
-    form: UploadForm, reading: Reading[pd.DataFrame], role: str, likely: Hashable, *, optional: bool = False
-) -> Any:
-    names = [*([None] if optional else []), *reading.content.columns]
-    return st.selectbox(
-        role,
-        names,
-        names.index(likely),
-        lambda name: "(none)" if name is None else str(name),
-        **_kept(form, role, reading),
-    )
-
-
-def _state_columns(
-    form: UploadForm,
-    reading: Reading[pd.DataFrame],
-    roles: dict[str, Hashable],
-    coordinates: Sequence[Hashable] = (),
-) -> None:
-    parts = [f"{role}: column {name}." for role, name in roles.items() if name is not None]
-    unused = [name for name in reading.content if name not in (*roles.values(), *coordinates)]
-    for title, names in (("Coordinates", coordinates), ("Not used", unused)):
-        if names:
-            parts.append(f"{title}: {', '.join(map(str, names[:12]))}{', …' * (len(names) > 12)}.")
-    form.preview.text(" ".join(parts))
-
-
-def _kept(form: UploadForm, name: str, reading: Reading[pd.DataFrame] | None = None) -> dict[str, Any]:
-    """A widget's memory. One that belongs to a file lets another file have its own guess."""
-    if reading is not None:
-        name += f".{zlib.crc32(repr((reading.name, list(reading.content.columns))).encode())}"
-    return {"key": form.key(name), "persist_state": "session"}
+def _note_unused(form: UploadForm, reading: Reading[pd.DataFrame], used: Collection[Hashable]) -> None:
+    if unused := [name for name in reading.content if name not in used]:
+        form.preview.text(f"Not used: {listed(unused, 12)}.")

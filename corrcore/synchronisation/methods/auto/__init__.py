@@ -16,7 +16,7 @@ from corrcore.synchronisation.core.search import grown, improve
 from corrcore.synchronisation.core.subspace import corner, too_large
 from corrcore.synchronisation.core.triangles import Trust, trust_from_triangles
 from corrcore.synchronisation.methods.auto.consensus import FEWEST_DRAWS, confidence, consensus, draws
-from corrcore.synchronisation.methods.auto.shared_errors import RECURRING, allowance, recurrence
+from corrcore.synchronisation.methods.auto.shared_errors import allowance, errors_are_shared, recurrence
 from corrcore.synchronisation.methods.stiefel import StiefelOptions, sparse_basis
 from corrcore.synchronisation.problem import MatchesStep, PairwiseMatches
 from corrcore.synchronisation.rounding import project, shuffled_within
@@ -85,7 +85,7 @@ class Best:
     def _doubt(self) -> str:
         if self.trust.right_share is None:
             return NO_TRIANGLES
-        return SHARED_DOUBT if recurrence(self.problem, self.labels) >= RECURRING else DOUBT
+        return SHARED_DOUBT if errors_are_shared(self.problem, self.trust, self.labels) else DOUBT
 
 
 def steps(problem: PairwiseMatches, options: RunOptions, rng: Generator) -> Iterator[MatchesStep]:

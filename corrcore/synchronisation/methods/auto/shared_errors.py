@@ -14,6 +14,7 @@ from corrcore.synchronisation.problem import PairwiseMatches
 
 FLUKE = 1e-3  # the chance of seeing recurrence where there is none
 RECURRING = 0.04  # from this `recurrence` on, no error counts as independent
+MAJORITY = 0.7
 UNSEEN = 2.5  # wrong matches in the answer, for each recurring contradiction
 SPREAD = 1.5  # how far doubt about some points of an identity extends to its others
 
@@ -29,23 +30,32 @@ def recurrence(problem: PairwiseMatches, labels: Array) -> float:
     return float((alike / twos - chance) / (1 - chance))
 
 
+def errors_are_shared(problem: PairwiseMatches, trust: Trust, labels: Array) -> bool:
+    """Where all pairs look alike, a little recurrence is put down to the answer's own mistakes."""
+    return recurrence(problem, labels) > (0 if trust.uneven else RECURRING)
+
+
 def allowance(problem: PairwiseMatches, trust: Trust, labels: Array) -> Array:
     """For each point, the factor by which shared errors lower its confidence."""
     rows, columns = problem.best_matches.nonzero()
     weights, rejected = trust.nearness[problem.link_of(rows, columns)], labels[rows] != labels[columns]
-    if rejected.any() and recurrence(problem, labels) < RECURRING:
-        rejected[rejected] = _confused(labels[rows[rejected]], labels[columns[rejected]], _chance(problem))
-    if not rejected.any():
-        return np.ones(len(labels))
-    against = weights * rejected
 
-    def share(groups: Array) -> Array:
-        contrary, total = (np.bincount(groups[rows], part, len(labels)) for part in (against, weights))
+    def share(groups: Array, counted: Array) -> Array:
+        contrary, total = (
+            np.bincount(groups[rows], part, len(labels)) for part in (weights * counted, weights)
+        )
         return (contrary / np.where(total > 0, total, 1))[groups]
 
-    cuts = _weakest_cuts(problem, trust, labels, against, weights)
-    own = np.maximum.reduce([share(np.arange(len(labels))), SPREAD * share(labels), cuts])
-    return np.exp(-own - UNSEEN * against.sum() / weights.sum())
+    points, factor = np.arange(len(labels)), np.ones(len(labels))
+    if trust.uneven:  # pairs that fail as a whole leave a few chance agreements, so a point needs a majority
+        factor = np.minimum(1, (1 - share(points, rejected)) / MAJORITY)
+    if rejected.any() and not errors_are_shared(problem, trust, labels):
+        rejected[rejected] = _confused(labels[rows[rejected]], labels[columns[rejected]], _chance(problem))
+    if not rejected.any():
+        return factor
+    cuts = _weakest_cuts(problem, trust, labels, weights * rejected, weights)
+    own = np.maximum.reduce([share(points, rejected), SPREAD * share(labels, rejected), cuts])
+    return factor * np.exp(-own - UNSEEN * np.average(rejected, weights=weights))
 
 
 def _chance(problem: PairwiseMatches) -> float:
@@ -66,7 +76,9 @@ def _confused(own: Array, other: Array, chance: float) -> Array:
     return pdtrc(counts - 1, chance * np.maximum(errors[own], errors[other])) < FLUKE / np.sum(1 / counts)
 
 
-def _weakest_cuts(problem: PairwiseMatches, trust: Trust, labels: Array, against: Array, weights: Array) -> Array:
+def _weakest_cuts(
+    problem: PairwiseMatches, trust: Trust, labels: Array, against: Array, weights: Array
+) -> Array:
     """An identity may be two that were joined by mistake, each of which agrees well within itself.
 
     Its points are lined up with like objects together, and cut in two at every place. Each point gets the
