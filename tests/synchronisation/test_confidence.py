@@ -32,20 +32,29 @@ def test_sets_that_share_65_per_cent_of_their_points_are_matched_and_sure(axes, 
     assert right >= 0.99 * sure > 0.9 * metrics.equal_pairs(truth.labels)
 
 
-def test_a_sequence_is_followed_where_most_distant_pairs_repeat_one_error():
-    rng, point_of = np.random.default_rng(0), np.arange(200).reshape(20, 10)
-    matrix = 0
+def drifting(reaches):
+    """Twenty frames. Two that are over `reaches[n]` apart always exchange the points 2n and 2n + 1."""
+    rng, point_of, matrix = np.random.default_rng(0), np.arange(400).reshape(20, 20), 0
     for first, second in zip(*np.triu_indices(20, 1), strict=True):
         seen = point_of.copy()
-        for reach, exchanged in ((4, [0, 1]), (8, [2, 3]), (12, [4, 5])):
-            if second - first > reach:
-                seen[second, exchanged] = seen[second, exchanged[::-1]]
+        for at in 2 * np.flatnonzero(second - first > np.array(reaches)):
+            seen[second, [at, at + 1]] = seen[second, [at + 1, at]]
         matrix = matrix + corrupted_matches(seen, np.array([[first, second]]), 0, rng)
-    problem, truth = cc.PairwiseMatches(matrix, 10), MatchesTruth(point_of.ravel() % 10)
-    scores = [
-        metrics.score(problem, cc.solve(problem, name).step, truth)["f_score"] for name in ("auto", "stiefel")
-    ]
-    assert scores[0] == 1 > 0.95 > scores[1]
+    return cc.PairwiseMatches(matrix, 20), MatchesTruth(point_of.ravel() % 20)
+
+
+def test_a_sequence_is_followed_where_distant_pairs_repeat_their_errors():
+    problem, truth = drifting(range(6, 16))
+    auto, stiefel = (
+        metrics.score(problem, cc.solve(problem, name).step, truth) for name in ("auto", "stiefel")
+    )
+    assert auto["f_score"] == 1 > stiefel["f_score"]
+
+
+def test_an_error_that_most_pairs_repeat_is_not_sure():
+    problem, truth = drifting([4, 8, 12])
+    right, sure = sure_matches(cc.solve(problem), truth)
+    assert right == sure > 0
 
 
 def test_matches_that_no_triangle_checks_are_not_sure():

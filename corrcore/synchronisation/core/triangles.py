@@ -42,14 +42,13 @@ def trust_from_triangles(problem: PairwiseMatches, rng: Generator) -> Trust:
     # A triangle closes if its three matches are right, and now and then by luck.
     luck = 1 / max(problem.sizes.mean(), 2)
     right_share = max((1 - rate - luck) / (1 - luck), 1 / followed.sum()) ** (1 / 3)
+    nearness = _nearness(problem, sides, followed, broken)
     if np.sum((broken - rate * followed) ** 2) <= UNEVEN * followed.sum() * rate * (1 - rate):
-        return Trust(equal, False, right_share, equal)
+        return Trust(equal, False, right_share, nearness)
     tested = followed > 0
     corruption = _corruption(problem, sides[:, tested], broken[tested] / followed[tested])
     weights = np.exp(-SHARPNESS[-1] * (corruption - corruption.min()))
-    return Trust(
-        weights.clip(min=LOWEST_WEIGHT), True, right_share, _nearness(problem, sides, followed, broken)
-    )
+    return Trust(weights.clip(min=LOWEST_WEIGHT), True, right_share, nearness)
 
 
 def _nearness(problem: PairwiseMatches, sides: Array, followed: Array, broken: Array) -> Array:

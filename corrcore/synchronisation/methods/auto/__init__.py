@@ -16,7 +16,11 @@ from corrcore.synchronisation.core.search import grown, improve
 from corrcore.synchronisation.core.subspace import corner, too_large
 from corrcore.synchronisation.core.triangles import Trust, trust_from_triangles
 from corrcore.synchronisation.methods.auto.consensus import FEWEST_DRAWS, confidence, consensus, draws
-from corrcore.synchronisation.methods.auto.shared_errors import allowance, errors_are_shared, recurrence
+from corrcore.synchronisation.methods.auto.shared_errors import (
+    allowance,
+    errors_are_shared,
+    only_near_links_hold,
+)
 from corrcore.synchronisation.methods.stiefel import StiefelOptions, sparse_basis
 from corrcore.synchronisation.problem import MatchesStep, PairwiseMatches
 from corrcore.synchronisation.rounding import project, shuffled_within
@@ -25,7 +29,6 @@ MOST_POINTS_PER_OBJECT = 3000
 MOST_ASSIGNMENT_CELLS = 30_000_000
 STIEFEL_STARTS = 2
 MOST_STIEFEL_STEPS = 80
-MOSTLY_RECURRING = 0.4  # the `recurrence` from which only the most alike objects vote
 DOUBTFUL = 0.75  # a mean confidence that earns a warning
 UNCHECKED = 0.7  # the most confidence in matches that no triangle has tested
 DOUBT = "The matches agree too little to be sure: very different answers fit them about as well."
@@ -106,22 +109,22 @@ def steps(problem: PairwiseMatches, options: RunOptions, rng: Generator) -> Iter
             yield best.step(f"Trying {source}")
         yield from _search(best, project(state.factor, problem.offsets), best.universe, source, rng)
 
-    if trust.uneven and recurrence(problem, best.labels) > MOSTLY_RECURRING:
+    if only_near_links_hold(problem, trust, best.labels):
         yield from _follow_nearest(best, rng)
 
     drawn = []
     for labels in draws(problem, best.trust, best.labels, rng):
         drawn.append(labels)
         yield best.step("Drawing other likely answers")
-    if not trust.uneven and len(drawn) > FEWEST_DRAWS:  # the draws assume independent errors
+    if not best.trust.uneven and len(drawn) > FEWEST_DRAWS:  # the draws assume independent errors
         best.take(consensus(problem, best.labels, drawn, rng), best.source)
-    sure = confidence(best.labels, drawn) * allowance(problem, trust, best.labels)
+    sure = confidence(best.labels, drawn) * allowance(problem, best.trust, best.labels)
     yield best.step("Finished", sure if trust.right_share is not None else np.minimum(sure, UNCHECKED))
 
 
 def _follow_nearest(best: Best, rng: Generator) -> Iterator[MatchesStep]:
     """Where many pairs repeat one error, a majority proves little, so only the most alike objects vote."""
-    problem, trust = best.problem, best.trust._replace(only_near=True)
+    problem, trust = best.problem, best.trust._replace(uneven=True, only_near=True)
     near, source = Best(problem, trust, rng), "following the most alike objects"
     for start in (best.labels, grown(problem, trust.nearness)):
         for _ in _search(near, start, None, source, rng):

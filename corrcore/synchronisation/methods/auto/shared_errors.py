@@ -14,6 +14,7 @@ from corrcore.synchronisation.problem import PairwiseMatches
 
 FLUKE = 1e-3  # the chance of seeing recurrence where there is none
 RECURRING = 0.04  # from this `recurrence` on, no error counts as independent
+MOSTLY_RECURRING = 0.4
 MAJORITY = 0.7
 UNSEEN = 2.5  # wrong matches in the answer, for each recurring contradiction
 SPREAD = 1.5  # how far doubt about some points of an identity extends to its others
@@ -35,10 +36,21 @@ def errors_are_shared(problem: PairwiseMatches, trust: Trust, labels: Array) -> 
     return recurrence(problem, labels) > (0 if trust.uneven else RECURRING)
 
 
+def only_near_links_hold(problem: PairwiseMatches, trust: Trust, labels: Array) -> bool:
+    """Whether most errors recur, and mainly between objects that are unlike."""
+    if recurrence(problem, labels) < MOSTLY_RECURRING:
+        return False
+    rows, columns = problem.best_matches.nonzero()
+    rejected = labels[rows] != labels[columns]
+    among_near = np.average(rejected, weights=trust.nearness[problem.link_of(rows, columns)])
+    return bool(among_near < rejected.mean() / 2)
+
+
 def allowance(problem: PairwiseMatches, trust: Trust, labels: Array) -> Array:
     """For each point, the factor by which shared errors lower its confidence."""
     rows, columns = problem.best_matches.nonzero()
-    weights, rejected = trust.nearness[problem.link_of(rows, columns)], labels[rows] != labels[columns]
+    weights = trust.nearness[problem.link_of(rows, columns)] if trust.uneven else np.ones(len(rows))
+    rejected = labels[rows] != labels[columns]
 
     def share(groups: Array, counted: Array) -> Array:
         contrary, total = (
