@@ -11,11 +11,11 @@ from numpy.random import Generator
 
 from corrcore.arrays import Array
 from corrcore.blocks.clues.factors.clue import factor_solution
-from corrcore.blocks.clues.factors.matcher import Matcher, Progress
+from corrcore.blocks.clues.factors.matcher import Matcher, Moment
 from corrcore.blocks.clues.pairing import Pairing
 from corrcore.blocks.clues.solution import Solution
 from corrcore.blocks.problem import BlocksStep, ShuffledBlocks
-from corrcore.blocks.verdict import Search, verdict
+from corrcore.blocks.verdict import Extent, verdict
 from corrcore.running.budget import seconds_left
 from corrcore.running.results import SURE as SURE  # documented under this module too
 
@@ -55,11 +55,11 @@ def assess(problem: ShuffledBlocks, step: BlocksStep, rng: Generator) -> BlocksS
     deque(takewhile(lambda _: seconds_left() > -GRACE_SECONDS, _examine(matcher, step.matches)), maxlen=0)
     solutions = {place: factor_solution(found) for place, found in matcher.hypotheses.items() if found.tried}
     fields = judgement(problem, solutions, step.matches)
-    doubts = verdict(problem, solutions, step.matches, fields["confidence"], Search.NONE)
+    doubts = verdict(problem, solutions, step.matches, fields["confidence"], Extent.NONE)
     return dataclasses.replace(step, **fields, warnings=(*doubts, *step.warnings))
 
 
-def _examine(matcher: Matcher, matches: Array) -> Iterator[Progress]:
+def _examine(matcher: Matcher, matches: Array) -> Iterator[Moment]:
     yield from matcher.fit_each(QUICK_FIT)
     for place, count in enumerate(matcher.problem.row_counts[1:], 1):
         if matcher.is_worth_pairing(place):

@@ -1,6 +1,6 @@
 """Everything that the driver and the app need to know about blocks."""
 
-from corrcore.blocks import examples, metrics, report
+from corrcore.blocks import examples, inspection, metrics, report
 from corrcore.blocks.examples import presets
 from corrcore.blocks.methods import alternating, auto, independent, m3o, mus, oracle
 from corrcore.blocks.problem import BlocksResult, BlocksStep, BlocksTruth, ShuffledBlocks
@@ -22,4 +22,7 @@ FAMILY = Family(
     downloads=report.downloads,
     tables=report.tables,
     oracle=oracle.oracle,
+    check_truth=metrics.check_truth,
+    inspect=inspection.inspect,
+    pinning=inspection.PINNING,
 )

@@ -14,7 +14,26 @@ SWEEPS = 5
 def genie_matches(problem: ShuffledBlocks, truth: BlocksTruth, rank: int, noise: float) -> Array:
     """The likeliest matching under the true loadings and noise. It compares all pairs of rows.
 
-    `truth.matrix` must be complete and free of noise; the true matches are not looked at.
+    Parameters
+    ----------
+    problem : ShuffledBlocks
+    truth : BlocksTruth
+        Its matrix must be complete and free of noise. Its matches are not looked at.
+    rank : int
+    noise : float
+        The standard deviation of the entries' noise.
+
+    Returns
+    -------
+    array
+        In the shape of a result's `matches`.
+
+    Examples
+    --------
+    >>> import corrcore as cc
+    >>> problem, truth = cc.example("blocks", "synthetic", rows=30)
+    >>> bool((genie_matches(problem, truth, 5, 0.1) == truth.matches).all())
+    True
     """
     _, values, right = np.linalg.svd(truth.matrix, full_matrices=False)
     loadings = values[:rank, None] * right[:rank] / np.sqrt(problem.rows)

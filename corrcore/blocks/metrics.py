@@ -1,8 +1,10 @@
 """How good an answer is, against the truth or against held-out entries."""
 
 import numpy as np
+import pandas as pd
 from numpy.random import Generator
 
+from corrcore.arrays import Array
 from corrcore.blocks.core.scaling import column_statistics
 from corrcore.blocks.problem import BlocksResult, BlocksStep, BlocksTruth, ShuffledBlocks
 from corrcore.errors import InputError
@@ -13,6 +15,17 @@ METRICS = (
     Metric("relative_error", "Reconstruction error", format=".1%"),
 )
 HELD_OUT_SHARE = 0.1
+
+
+def check_truth(problem: ShuffledBlocks, truth: BlocksTruth) -> None:
+    matches, shape = np.asarray(truth.matches), (problem.rows, problem.columns[-1].stop)
+    fits = matches.shape == problem.known.shape and matches.dtype.kind in "iu"
+    if not fits or (matches < -1).any() or (matches.max(axis=1) >= problem.row_counts).any():
+        raise InputError(
+            f"The true matches must be {len(problem.blocks)} lists of {problem.rows:,} row numbers, or -1."
+        )
+    if np.shape(truth.matrix) != shape:
+        raise InputError(f"The true matrix's shape is {np.shape(truth.matrix)}, not {shape}.")
 
 
 def score(problem: ShuffledBlocks, step: BlocksStep, truth: BlocksTruth) -> dict[str, float]:
@@ -29,21 +42,29 @@ def hold_out(problem: ShuffledBlocks, rng: Generator) -> HeldOut:
     hidden = []
     for block in problem.blocks:
         seen = np.flatnonzero(~np.isnan(block))
-        count = min(len(seen) - 1, int(np.ceil(HELD_OUT_SHARE * len(seen))))
+        count = min(max(len(seen) - 1, 0), int(np.ceil(HELD_OUT_SHARE * len(seen))))
         hidden.append(np.unravel_index(rng.choice(seen, count, replace=False), block.shape))
     if not any(len(rows) for rows, _ in hidden):
-        raise InputError("The blocks have too few observed values to hold any out.")
+        raise InputError("The blocks have too few observed numbers to hold any out.")
 
     def error(result: BlocksResult) -> float:
         misses = []
         for place, (block, cells) in enumerate(zip(problem.blocks, hidden, strict=True)):
+            if not block.size:
+                continue
             columns, rows = column_statistics(block), result.matches[place]
             predicted = np.tile(columns.means, (len(block), 1))  # all there is for a row with no partner
             predicted[rows[rows >= 0]] = result.step.fitted(rows >= 0)[:, problem.columns[place]]
             misses.append((columns.standardised(predicted) - columns.standardised(block))[cells])
         return float(np.sqrt(np.mean(np.concatenate(misses) ** 2)))
 
-    blocks = [block.copy() for block in problem.blocks]
-    for block, cells in zip(blocks, hidden, strict=True):
-        block[cells] = np.nan
-    return HeldOut(ShuffledBlocks(blocks, problem.known_pairs), error)
+    tables = [_without(problem, place, cells) for place, cells in enumerate(hidden)]
+    return HeldOut(ShuffledBlocks(**problem.arguments() | {"blocks": tables}), error)
+
+
+def _without(problem: ShuffledBlocks, place: int, cells: tuple[Array, ...]) -> pd.DataFrame:
+    table, values = problem.table(place), problem.blocks[place].copy()
+    if values.size:
+        values[cells] = np.nan
+        table.isetitem(problem.numeric_places(place).tolist(), values)
+    return table

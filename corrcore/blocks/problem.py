@@ -12,7 +12,14 @@ from scipy import sparse
 
 from corrcore.arrays import Array, labels_of
 from corrcore.blocks.joining import joined_table
-from corrcore.blocks.tables import checked_pairs, checked_shared, partners_by_label, split_table, table_names
+from corrcore.blocks.tables import (
+    checked_pairs,
+    checked_shared,
+    partners_by_label,
+    row_names,
+    split_table,
+    table_names,
+)
 from corrcore.errors import InputError
 from corrcore.phrases import listed
 from corrcore.running.matching import MatchingResult, MatchingStep
@@ -110,10 +117,14 @@ class ShuffledBlocks(Problem["BlocksResult"]):
         """Where the columns of `blocks[place]` stand in `table(place)`."""
         return self._numeric[place]
 
-    def row_name(self, place: int, row: int) -> str:
-        """A row's label, or its number from 0."""
-        labels = self.row_labels[place]
-        return f"row {row}" if labels is None else str(labels[row])
+    def text_first(self, place: int) -> Array:
+        """The places of all columns of `table(place)`, the numeric ones last."""
+        numeric = self._numeric[place]
+        return np.append(np.delete(np.arange(self._tables[place].shape[1]), numeric), numeric)
+
+    def row_names(self, place: int, rows: Array | list[int]) -> list[str]:
+        """What to call some rows: their labels, or else their first words, or else their numbers from 0."""
+        return row_names(self._tables[place], self._numeric[place], np.asarray(rows, int))
 
     def left_out(self) -> tuple[str, ...]:
         """What a method that works on numbers alone must own up to."""
@@ -156,6 +167,11 @@ class ShuffledBlocks(Problem["BlocksResult"]):
         return gaps
 
 
+def row_kind(place: int) -> str:
+    """How figures, pins and links refer to a block's rows."""
+    return f"row{place}"
+
+
 def side_by_side(blocks: Sequence[Array], matches: Array) -> Array:
     """The blocks in block 0's order. A row with no partner is missing."""
     return np.hstack(
@@ -174,6 +190,16 @@ class BlocksTruth:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class BlocksStep(MatchingStep):
+    """One step's answer: the matches, and the low-rank fit that goes with them.
+
+    Examples
+    --------
+    >>> import corrcore as cc
+    >>> step = next(cc.iterate(cc.example("blocks", "synthetic", rows=30).problem, "m3o"))
+    >>> step.matches.shape, step.fitted().shape
+    ((2, 30), (30, 100))
+    """
+
     # The fitted matrix is offsets + left @ right, in the input's units and block 0's order.
     left: Array
     right: Array

@@ -12,6 +12,7 @@ from corrcore.errors import InputError
 from corrcore.phrases import listed, quoted
 
 MOST_CELLS = 20_000_000  # of a table that corrcore itself makes dense
+NAMING_COLUMNS = 2  # of text, that name a row with no label
 
 
 def table_names(blocks: Sequence[Any]) -> tuple[str, ...]:
@@ -60,6 +61,17 @@ def _is_numeric(column: pd.Series) -> bool:
 def label_text(label: object) -> str:
     """A label as it is compared: 7, 7.0 and " 7" are the same."""
     return str(int(label) if isinstance(label, float) and label.is_integer() else label).strip()
+
+
+def row_names(table: pd.DataFrame, numeric: Array, rows: Array) -> list[str]:
+    if (labels := labels_of(table)[0]) is not None:
+        return list(map(label_text, labels[rows]))
+    words = table.iloc[rows, np.delete(np.arange(table.shape[1]), numeric)[:NAMING_COLUMNS]]
+    cells = words.astype(object).where(words.notna(), "").to_numpy()
+    return [
+        f"{text} ({row})" if (text := " ".join(map(str, line)).strip()) else f"row {row}"
+        for row, line in zip(rows.tolist(), cells, strict=True)
+    ]
 
 
 def rows_by_label(table: pd.DataFrame) -> dict[str, int]:

@@ -32,7 +32,7 @@ _SENTENCES = _UNDETERMINED, _KINDS, _UNFINISHED, _UNSUPPORTED, _MISTAKEN, _AMBIG
 )
 
 
-class Search(Enum):
+class Extent(Enum):
     """How far `auto` has looked for a better matching."""
 
     NONE = auto()
@@ -45,7 +45,7 @@ def verdict(
     solutions: Mapping[int, Solution],
     matches: Array,
     confidence: Array,
-    search: Search,
+    search: Extent,
     kinds: Collection[int] = (),
 ) -> tuple[str, ...]:
     """A sentence for each kind of doubt, the gravest first. The blocks in `kinds` line up kind by kind."""
@@ -66,11 +66,11 @@ def verdict(
     )
 
 
-def _doubt(solution: Solution | None, matches: Array, search: Search) -> str:
+def _doubt(solution: Solution | None, matches: Array, search: Extent) -> str:
     if solution is None or not solution.related:
-        if search is Search.NONE:
+        if search is Extent.NONE:
             return _UNSUPPORTED
-        return _UNDETERMINED if search is Search.FINISHED else _UNFINISHED
+        return _UNDETERMINED if search is Extent.FINISHED else _UNFINISHED
     if solution.order:
         return _PARTLY if solution.trust > 0.5 else _UNPLACED
     if solution.ambiguous:

@@ -22,7 +22,12 @@ def fertility():
 
 def test_downloads_keep_the_labels(fertility):
     result, truth = fertility
-    matches, completed = (pd.read_csv(io.BytesIO(file.content())) for file in report.downloads(result))
+    files = {file.file_name: io.BytesIO(file.content()) for file in report.downloads(result)}
+    assert list(files)[:2] == ["joined.csv", "joined.xlsx"]
+    matches, completed = pd.read_csv(files["matches.csv"]), pd.read_csv(files["completed.csv"])
+    pd.testing.assert_frame_equal(
+        pd.read_csv(files["joined.csv"]), pd.read_excel(files["joined.xlsx"]), check_dtype=False
+    )
     assert (matches["partner_row"] == truth.matches[1]).all()
     assert (matches["label"] == matches["partner_label"]).all()
     assert completed.set_index("Country").loc["Aruba", "1962"] == pytest.approx(4.471, abs=0.1)
@@ -44,10 +49,7 @@ def test_the_least_certain_match_comes_first(fertility):
     confidence[1, 7] = 0.25
     doubtful = dataclasses.replace(result, step=dataclasses.replace(result.step, confidence=confidence))
     first = report.least_certain(doubtful).iloc[0]
-    assert (first["Row of block 0"], first["Confidence"]) == (
-        f"{result.problem.row_labels[0][7]} (row 7)",
-        0.25,
-    )
+    assert (first["Row of block 0"], first["Confidence"]) == (result.problem.row_labels[0][7], 0.25)
 
 
 def test_held_out_error_prefers_the_true_matching():

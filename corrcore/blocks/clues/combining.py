@@ -7,7 +7,7 @@ import numpy as np
 
 from corrcore.arrays import Array
 from corrcore.blocks.clues.known import allowed_pairs
-from corrcore.blocks.clues.order import Claim, Order
+from corrcore.blocks.clues.order import Claim, OrderClue
 from corrcore.blocks.clues.pairing import LONE_SHARES, Candidates, Pairing, best_of_each, pair_up
 from corrcore.blocks.clues.solution import Clue, Solution, total_weights
 
@@ -47,7 +47,7 @@ def combine(
     else:
         listed = np.concatenate([*(part for clue in clues for part in clue.candidates()), _left_over(last)])
         left_out = np.zeros(shape[0])
-    order = Order.best(claims, weigh, min(shape))
+    order = OrderClue.best(claims, weigh, min(shape))
     rows, partners = allowed_pairs(np.append(listed, order.pairs(count)) if order else listed, known, count)
     logs = weigh(rows, partners).astype(float)
     logs -= (_crowding(rows, logs, shape)[rows] + _crowding(partners, logs, shape[::-1])[partners]) / 2

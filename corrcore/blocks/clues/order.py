@@ -35,7 +35,7 @@ class Claim(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Order:
+class OrderClue:
     """A claim as the other clues bear it out."""
 
     claim: Claim
@@ -48,7 +48,7 @@ class Order:
     @classmethod
     def best(
         cls, claims: Sequence[Claim], weigh: Callable[[Array, Array], Array], count: int
-    ) -> "Order | None":
+    ) -> "OrderClue | None":
         """The claim that the weights bear out best, if they bear out any."""
         orders = [cls.tested(claim, weigh, count) for claim in claims if cls.holds(claim, weigh)]
         return max(orders, key=lambda order: order.lead, default=None)
@@ -62,7 +62,7 @@ class Order:
         )
 
     @classmethod
-    def tested(cls, claim: Claim, weigh: Callable[[Array, Array], Array], count: int) -> "Order":
+    def tested(cls, claim: Claim, weigh: Callable[[Array, Array], Array], count: int) -> "OrderClue":
         rows = np.flatnonzero(claim.partners >= 0)
         weights = _weights(claim, rows, weigh)
         # A misplaced row's pair ranks anywhere among its decoys, and a right one seldom in the lower half.

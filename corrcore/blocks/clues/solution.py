@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import expit
 
 from corrcore.arrays import Array
-from corrcore.blocks.clues.order import Order
+from corrcore.blocks.clues.order import OrderClue
 from corrcore.blocks.clues.pairing import Pairing
 from corrcore.blocks.clues.shared import SharedColumns
 from corrcore.running.results import SURE
@@ -51,7 +51,7 @@ def total_weights(clues: Sequence[Clue], rows: Array, partners: Array) -> Array:
 @dataclass(frozen=True, eq=False)
 class Solution:
     clues: tuple[Clue, ...]
-    order: Order | None  # where a claim holds
+    order: OrderClue | None  # where a claim holds
     pairing: Pairing
     evidence: float  # log odds against the block being unrelated
     related: bool  # whether single rows can be matched better than by chance
@@ -65,7 +65,7 @@ class Solution:
     def judged(
         cls,
         clues: tuple[Clue, ...],
-        order: Order | None,
+        order: OrderClue | None,
         pairing: Pairing,
         evidence: float,
         known: Array,
@@ -84,7 +84,9 @@ class Solution:
         elif trust > 0.01 and not order:
             trust *= float(np.interp(by_columns[0].closer_than_table_mates(pairing.matches), MATES, (0, 1)))
         related = bool(order) or trust > 0.5
-        guess = trust > 0.01 or (evidence > -1 and len(by_columns) == len(clues))
+        guess = trust > 0.01 or (
+            len(by_columns) == len(clues) and evidence + min(clues[0].price, MARGIN) > -1
+        )
         return cls(clues, order, pairing, evidence, related, trust, tempering, sparse, is_a_guess=guess)
 
     @cached_property
@@ -144,7 +146,7 @@ class Solution:
         return pairing.only(given | (pairing.chances > 0.5))
 
 
-def _clarity(clues: Sequence[Clue], order: Order | None, pairing: Pairing, known: Array) -> float:
+def _clarity(clues: Sequence[Clue], order: OrderClue | None, pairing: Pairing, known: Array) -> float:
     """Of the pairs that the clues alone must find, the share that are sure. Perfect ties do not count."""
     open_ = known[pairing.rows] < 0
     if order:

@@ -6,7 +6,8 @@ import numpy as np
 from plotly.graph_objects import Figure
 
 from corrcore.arrays import Array
-from corrcore.blocks.problem import BlocksStep, BlocksTruth, ShuffledBlocks
+from corrcore.blocks.problem import BlocksStep, BlocksTruth, ShuffledBlocks, row_kind
+from corrcore.drawing.marks import marked
 from corrcore.drawing.style import (
     BLUE,
     RIGHT_MARKER,
@@ -16,6 +17,7 @@ from corrcore.drawing.style import (
     axis,
     evenly,
     figure,
+    literal,
     placeholder,
 )
 from corrcore.running.options import Option
@@ -38,12 +40,31 @@ def plan(run: BlocksRun, truth: BlocksTruth | None = None, block: int = 1) -> Fi
     """The matching, with the block's rows ordered so that the right answer is a diagonal.
 
     With no known answer, a soft plan is ordered by its own best partners, to show how sharp it is.
+
+    Parameters
+    ----------
+    run : BlocksResult or a snapshot of a run
+    truth : BlocksTruth, optional
+    block : int
+        Whose matching with block 0 to show.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+
+    Examples
+    --------
+    >>> import corrcore as cc
+    >>> problem, truth = cc.example("blocks", "synthetic", rows=30)
+    >>> [trace.type for trace in plan(cc.solve(problem), truth).data]
+    ['heatmap', 'scatter', 'scatter']
     """
     step, count = run.step, run.problem.row_counts[block]
     if step is None and truth is None:
         return placeholder("Press Run to match the rows")
+    first, second = (literal(run.problem.names[place]) for place in (0, block))
     weights = step.plans[block - 1] if step and step.plans else None
-    chosen = _best_partners(run, block)
+    chosen = best_partners(run, block)
     if truth is not None:
         order, ordering = _partners_first(truth.matches[block], count), "in their true order"
     elif weights is not None:
@@ -54,17 +75,23 @@ def plan(run: BlocksRun, truth: BlocksTruth | None = None, block: int = 1) -> Fi
     reference = chosen if truth is None else truth.matches[block]
     row_order = np.argsort(reference < 0, kind="stable")  # rows with no partner go last
     traces = [] if weights is None else [_heatmap(weights[np.ix_(row_order, order)])]
+    if weights is not None and truth is None:
+        pool = traces[0]["dx"]  # a pooled line stands for the first of its rows
+        traces = [
+            marked(marked(traces[0], row_kind(0), row_order[::pool]), row_kind(block), order[::pool], "x")
+        ]
     if truth is not None or weights is None:
         places = evenly(len(row_order), MOST_MARKERS)
         places = places[chosen[row_order[places]] >= 0]
         rows, position = row_order[places], np.empty(count, int)
         position[order] = np.arange(count)
         right = None if truth is None else chosen[rows] == reference[rows]
-        traces += _markers(position[chosen[rows]], places, right, size=4)
+        items = {row_kind(0): rows, row_kind(block): chosen[rows]}
+        traces += _markers(position[chosen[rows]], places, right, items, size=4)
     return figure(
         traces,
-        xaxis=axis(f"Rows of block {block}, {ordering}", range=[-0.5, count - 0.5], showgrid=False),
-        yaxis=axis("Rows of block 0", range=[len(row_order) - 0.5, -0.5], showgrid=False),
+        xaxis=axis(f"Rows of {second}, {ordering}", range=[-0.5, count - 0.5], showgrid=False),
+        yaxis=axis(f"Rows of {first}", range=[len(row_order) - 0.5, -0.5], showgrid=False),
         showlegend=truth is not None,
     )
 
@@ -77,19 +104,19 @@ def confidence(run: BlocksRun, truth: BlocksTruth | None = None) -> Figure:
     places = evenly(len(levels), MOST_MARKERS)
     shown = np.argsort(levels, kind="stable")[places]
     right = None if truth is None else (run.step.matches[1:] == truth.matches[1:]).ravel()[shown]
+    items = {row_kind(0): shown % run.problem.rows}
     return figure(
-        _markers(places + 1, levels[shown].astype(np.float32), right, size=7),
+        _markers(places + 1, levels[shown].astype(np.float32), right, items, size=7),
         xaxis=axis("Matches, least sure first"),
         yaxis=axis("Confidence", range=[-0.04, 1.04], tickformat=".0%"),
         showlegend=truth is not None,
     )
 
 
-def _best_partners(run: BlocksRun, block: int) -> Array:
+def best_partners(run: BlocksRun, block: int) -> Array:
     """The step's matches; but each row's favourite where rounding the plan would hold up the page."""
     if run.step is None:
-        rows = np.arange(run.problem.rows)
-        return np.where(rows < run.problem.row_counts[block], rows, -1)
+        return run.problem.given[block]
     if run.step.assigned is not None:
         return run.step.assigned[block]
     weights = run.step.plans[block - 1]
@@ -121,11 +148,16 @@ def _heatmap(weights: Array) -> Trace:
     }
 
 
-def _markers(x: Array, y: Array, right: Array | None, size: int) -> list[Trace]:
-    dots: Trace = {"type": "scatter", "mode": "markers"}
+def _markers(x: Array, y: Array, right: Array | None, items: dict[str, Array], size: int) -> list[Trace]:
+    def dots(name: str, marker: Trace, shown: Array | slice) -> Trace:
+        trace = {"type": "scatter", "mode": "markers", "x": x[shown], "y": y[shown], "name": name}
+        for kind, numbers in items.items():
+            trace = marked(trace, kind, numbers[shown])
+        return trace | {"marker": marker}
+
     if right is None:
-        return [dots | {"x": x, "y": y, "name": "Match", "marker": {"color": BLUE, "size": size}}]
+        return [dots("Match", {"color": BLUE, "size": size}, slice(None))]
     return [
-        dots | {"x": x[right], "y": y[right], "name": "Right", "marker": RIGHT_MARKER | {"size": size}},
-        dots | {"x": x[~right], "y": y[~right], "name": "Wrong", "marker": WRONG_MARKER | {"size": size + 2}},
+        dots("Right", RIGHT_MARKER | {"size": size}, right),
+        dots("Wrong", WRONG_MARKER | {"size": size + 2}, ~right),
     ]

@@ -8,8 +8,21 @@ from plotly.graph_objects import Figure
 from corrcore.arrays import Array
 from corrcore.blocks.core.scaling import ColumnStatistics, column_statistics
 from corrcore.blocks.figures.matching import BlocksRun
-from corrcore.blocks.problem import BlocksTruth, ShuffledBlocks
-from corrcore.drawing.style import BLUE, GREY, ORANGE, SIGNED_SCALE, Trace, axis, evenly, figure, placeholder
+from corrcore.blocks.figures.partners import short
+from corrcore.blocks.problem import BlocksTruth, ShuffledBlocks, row_kind
+from corrcore.drawing.marks import marked
+from corrcore.drawing.style import (
+    BLUE,
+    GREY,
+    ORANGE,
+    SIGNED_SCALE,
+    Trace,
+    axis,
+    evenly,
+    figure,
+    literal,
+    placeholder,
+)
 
 MOST_ROWS, MOST_COLUMNS = 120, 120
 MOST_VALUES = 15
@@ -35,7 +48,7 @@ class Sample:
             [at.start + pick for at, pick in zip(problem.columns, self.picks, strict=True)]
         )
         self.scale = self._scale(problem)
-        tables = {GIVEN: self.lined_up(problem, [self.rows] * len(problem.blocks))}
+        tables = {GIVEN: self.lined_up(problem, problem.given[:, self.rows])}
         if run.step is not None:
             tables[RECOVERED] = (
                 run.step.offsets[columns] + run.step.left[self.rows] @ run.step.right[:, columns]
@@ -106,9 +119,8 @@ def residuals(run: BlocksRun, truth: BlocksTruth | None = None) -> Figure:
         counts, bins = np.histogram(part[~np.isnan(part)], 31, (-reach, reach))
         line = {"width": 3, "shape": "hvh", "dash": ("solid", "dash", "dot")[place % 3]}
         x, y = (bins[1:] + bins[:-1]) / 2, counts / max(counts.sum(), 1)
-        traces.append(
-            {"type": "scatter", "mode": "lines", "x": x, "y": y, "name": f"Block {place}", "line": line}
-        )
+        name = literal(short(run.problem.titles[place]))
+        traces.append({"type": "scatter", "mode": "lines", "x": x, "y": y, "name": name, "line": line})
     return figure(
         traces,
         xaxis=axis("Observed − fitted, in columns' spreads"),
@@ -119,11 +131,12 @@ def residuals(run: BlocksRun, truth: BlocksTruth | None = None) -> Figure:
 
 def _side_by_side(run: BlocksRun, truth: BlocksTruth | None, names: list[str]) -> Figure:
     sample = Sample(run, truth)
-    arrangement = np.ix_(*_arrangement(run.problem, sample))
+    row_order, column_order = _arrangement(run.problem, sample)
     traces: list[Trace] = []
     layout: dict[str, Any] = {"shapes": [], "annotations": []}
     middles = (sample.edges[1:] + sample.edges[:-1] - 1) / 2
-    word = "block " if len(middles) * len(names) <= 6 else ""
+    crowded = len(middles) * len(names) > 6
+    ticks = [str(at) if crowded else literal(short(name, 10)) for at, name in enumerate(run.problem.names)]
     for place, name in enumerate(names):
         suffix = str(place + 1) if place else ""
         layout[f"xaxis{suffix}"] = axis(
@@ -131,13 +144,14 @@ def _side_by_side(run: BlocksRun, truth: BlocksTruth | None, names: list[str]) -
             domain=[place / len(names) + 0.01, (place + 1) / len(names) - 0.01],
             range=[-0.5, sample.edges[-1] - 0.5],
             tickvals=middles,
-            ticktext=[f"{word}{block}" for block in range(len(middles))],
+            ticktext=ticks,
             showgrid=False,
             tickangle=0,
             ticks="",
         )
         table = sample.tables.get(name, np.full_like(sample.tables[GIVEN], np.nan))
-        traces.append(_heatmap(table[arrangement]) | {"xaxis": f"x{suffix}"})
+        cells = _heatmap(table[np.ix_(row_order, column_order)]) | {"xaxis": f"x{suffix}"}
+        traces.append(marked(cells, row_kind(0), sample.rows[row_order]))
         line = {"type": "line", "xref": f"x{suffix}", "yref": "paper", "y0": 0, "y1": 1}
         style = {"color": GREY, "width": 2}
         if name in sample.tables:

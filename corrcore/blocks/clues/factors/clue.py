@@ -13,7 +13,7 @@ from corrcore.blocks.clues.solution import Solution
 from corrcore.running.results import SURE
 
 
-class Factors:
+class FactorClue:
     """The weights of the pairs that the model has scored. The others lie too far apart to matter."""
 
     def __init__(self, alignment: Alignment) -> None:
@@ -40,7 +40,7 @@ def factor_solution(hypotheses: Hypotheses) -> Solution:
     """The model judges its own alignments, by their evidence against chance and against each other."""
     best = hypotheses.best
     return Solution(
-        (Factors(best),),
+        (FactorClue(best),),
         None,
         best.pairing,
         best.evidence,

@@ -25,7 +25,7 @@ MOST_WORK = 100_000  # rows that are paired in all rounds together, after which 
 FEW_GAPS = 0.02  # with fewer, hardly anything depends on the final fit
 
 
-class Progress(NamedTuple):
+class Moment(NamedTuple):
     """A moment at which the work can be paused or shown."""
 
     stage: str
@@ -34,7 +34,7 @@ class Progress(NamedTuple):
 
 
 class Matcher:
-    """Each method that works is a generator of `Progress`, so that a run can stop between any two."""
+    """Each method that works is a generator of `Moment`, so that a run can stop between any two."""
 
     def __init__(self, problem: ShuffledBlocks, rng: Generator) -> None:
         self.problem, self._rng = problem, rng
@@ -60,14 +60,14 @@ class Matcher:
     def related(self) -> list[int]:
         return [place for place, hypotheses in self.hypotheses.items() if hypotheses.related]
 
-    def fit_each(self, most_steps: int = 60) -> Iterator[Progress]:
+    def fit_each(self, most_steps: int = 60) -> Iterator[Moment]:
         for place, table in list(enumerate(self.tables))[len(self.alone) :]:
             rows = np.arange(len(table.mask))[None]
             fitting = fit_steps(
                 [table], Links.certain(rows), self._rng, most_steps=most_steps, most_rank=self._most_rank
             )
             model = yield from pausing(
-                fitting, Progress(f"Fitting {self.problem.names[place]} alone", max(place, 1))
+                fitting, Moment(f"Fitting {self.problem.names[place]} alone", max(place, 1))
             )
             self.alone.append(Group((table,), rows, model))
 
@@ -75,8 +75,8 @@ class Matcher:
         """Whether the block's rows say enough of themselves for any pairing to be proved."""
         return not all(view.hopeless for view in views(self.alone[0], self.alone[place], self._rng))
 
-    def align(self, places: list[int], rough: dict[int, Pairing], *, quick: bool) -> Iterator[Progress]:
-        """Search in waves until every block is settled, beginning with any `rough` pairings.
+    def align(self, places: list[int], rough: dict[int, Pairing], *, quick: bool) -> Iterator[Moment]:
+        """Search in waves until every block is settled. One with a `rough` pairing needs only refining.
 
         A `quick` search is for tables that are far from low rank: it keeps the rank down and makes one try.
         """
@@ -85,6 +85,7 @@ class Matcher:
         yield from self.fit_each(25 if quick else 60)
         for place, pairing in rough.items():
             yield from self.consider(place, pairing, 4)
+        places = [place for place in places if not (place in rough and self.hypotheses[place].related)]
         for wave in range(1 if quick else MOST_WAVES):
             for place in places:
                 if not self.hypotheses[place].settled and (wave == 0 or self._work <= MOST_WORK):
@@ -95,7 +96,7 @@ class Matcher:
                     yield from self.consider(place, Pairing.of(known, self.problem.row_counts[place]))
         yield from self._reconsider()
 
-    def complete(self, matches: Array, related: list[int], *, quick: bool) -> Iterator[Progress]:
+    def complete(self, matches: Array, related: list[int], *, quick: bool) -> Iterator[Moment]:
         """Fit the `related` blocks together with block 0, and the others alone."""
         if quick and all(
             np.mean(table.mask[:, table.units > 0] == 0) < FEW_GAPS
@@ -113,7 +114,7 @@ class Matcher:
         cells = min(self.problem.rows, MOST_LINKS) * (self.problem.columns[-1].stop + 60)
         self._most_rank = int(np.clip(np.sqrt(QUICK_WORK / cells), 10, MOST_RANK))
 
-    def search(self, place: int, wave: int, *, most_views: int | None = None) -> Iterator[Progress]:
+    def search(self, place: int, wave: int, *, most_views: int | None = None) -> Iterator[Moment]:
         """Try one wave of starts in each view of the block, and refine what beats the earlier waves."""
         hypotheses = self.hypotheses[place]
         hub = yield from self._hub(place)
@@ -123,7 +124,7 @@ class Matcher:
         for number, view in enumerate(itertools.islice(fresh, most_views)):
             if wave < waves_for(view) and not (wave and hypotheses.decisive and number > hypotheses.view):
                 proposals = propose(view, self.problem.known[place], wave, self._rng)
-                yield Progress(f"Searching for the rotation of {self.problem.names[place]}", place)
+                yield Moment(f"Searching for the rotation of {self.problem.names[place]}", place)
                 earlier = self._proposals.setdefault((place, number, len(hub.tables)), [])
                 for proposal in proposals:
                     if hypotheses.is_promising(proposal, earlier, number):
@@ -133,11 +134,11 @@ class Matcher:
                 return
         hypotheses.idle_waves += hypotheses.decisive
 
-    def _try(self, place: int, proposal: Proposal, view: int, *, loosen: bool) -> Iterator[Progress]:
+    def _try(self, place: int, proposal: Proposal, view: int, *, loosen: bool) -> Iterator[Moment]:
         hypotheses, pairing = self.hypotheses[place], proposal.pairing()
         if hypotheses.related and pairing.agreement(hypotheses.best.pairing) > ALIKE:
             return
-        yield Progress(f"Turning {self.problem.names[place]}", place, proposal)
+        yield Moment(f"Turning {self.problem.names[place]}", place, proposal)
         before = hypotheses.best if hypotheses.tried else None
         yield from self.consider(place, pairing, loosen=loosen, least_rank=proposal.view.rank)
         if before is None or hypotheses.best.pairing.agreement(before.pairing) < ALIKE:
@@ -145,7 +146,7 @@ class Matcher:
 
     def consider(
         self, place: int, pairing: Pairing, rounds: int = ROUNDS, *, loosen: bool = True, least_rank: int = 1
-    ) -> Iterator[Progress]:
+    ) -> Iterator[Moment]:
         """Refine a pairing: first as if the blocks had all their factors in common, then as if not.
 
         Without `loosen`, the second try is made only if the first shows promise.
@@ -159,13 +160,13 @@ class Matcher:
                 self._work += self.problem.rows * bool(found)
                 if found and all(found.evidence > kept.evidence for kept in hypotheses.tried[slot:]):
                     hypotheses.tried[slot:] = [found]
-                yield Progress(f"Pairing the rows of {self.problem.names[place]}", place)
+                yield Moment(f"Pairing the rows of {self.problem.names[place]}", place)
             if hypotheses.clear or not (loosen or hypotheses.tried[slot].evidence > 0):
                 return
             if hypotheses.tried[slot].evidence > 0:
                 pairing = hypotheses.tried[slot].pairing
 
-    def _reconsider(self) -> Iterator[Progress]:
+    def _reconsider(self) -> Iterator[Moment]:
         """With three blocks or more, pair each again against all the others."""
         for place in self.related if len(self.related) > 1 else ():
             self._hubs.clear()
@@ -180,7 +181,7 @@ class Matcher:
     def _all_sure(self, place: int) -> bool:
         return bool((self.sure_matches(place) == self.hypotheses[place].best.pairing.matches).all())
 
-    def _hub(self, place: int) -> abc.Generator[Progress, None, Group]:
+    def _hub(self, place: int) -> abc.Generator[Moment, None, Group]:
         """Block 0 with the sure matches of every related block but this one."""
         others = tuple(other for other in self.related if other != place)
         if not others:
@@ -190,9 +191,9 @@ class Matcher:
             self._hubs[others] = yield from self._fit_together(others, matches)
         return self._hubs[others]
 
-    def _fit_together(self, places: tuple[int, ...], matches: Array) -> abc.Generator[Progress, None, Group]:
+    def _fit_together(self, places: tuple[int, ...], matches: Array) -> abc.Generator[Moment, None, Group]:
         tables = tuple(self.tables[place] for place in (0, *places))
         links = links_of(matches[:-1], Pairing.of(matches[-1], len(tables[-1].mask)), tables)
         fitting = fit_steps(tables, links, self._rng, most_steps=25, most_rank=self._most_rank)
-        model = yield from pausing(fitting, Progress("Fitting the matched blocks together", places[-1]))
+        model = yield from pausing(fitting, Moment("Fitting the matched blocks together", places[-1]))
         return Group(tables, matches, model)

@@ -36,7 +36,7 @@ class Plan(NamedTuple):
         return (x.T * self.u) @ (self.kernel @ (y * self.v[:, None])) / len(x)
 
 
-class Attempt(NamedTuple):
+class Descent(NamedTuple):
     """Where one start has led."""
 
     search: "RelationSearch"
@@ -61,7 +61,7 @@ class RelationSearch:
         )
         return first, second, len(own)
 
-    def from_pairs(self, partners: Array, powers: Iterable[float] = (0.0, 0.5, 1.0)) -> Iterator[Attempt]:
+    def from_pairs(self, partners: Array, powers: Iterable[float] = (0.0, 0.5, 1.0)) -> Iterator[Descent]:
         """Describe each row by its likeness to the paired rows of its own table, and match those."""
         paired = np.flatnonzero(partners >= 0)
         first, second, fixed = self._samples[MOST_SEARCHED]
@@ -72,7 +72,7 @@ class RelationSearch:
             )
             yield self._trained(plan, 0.0)
 
-    def from_axes(self, number: int) -> Attempt:
+    def from_axes(self, number: int) -> Descent:
         """The first starts try every sign of the leading axes; later ones turn them at random."""
         first, second, fixed = self._samples[MOST_SEARCHED]
         power = 1.0 if number.bit_count() % 2 else 0.5  # the rows' own shape, or a rounder one
@@ -89,11 +89,11 @@ class RelationSearch:
         shapes = np.prod([np.linalg.norm(side.T @ side) / len(side) for side in (x, y)])
         return self._trained(plan, float(np.sum(cross**2) / (shapes + 1e-12)) * (power == 1))
 
-    def finished(self, attempt: Attempt) -> Attempt:
+    def finished(self, attempt: Descent) -> Descent:
         cross, information = self._train(attempt.cross, LATER_SIZES, MOST_FINISHED)
         return attempt._replace(cross=cross, information=information)
 
-    def pairing(self, attempt: Attempt, size: int = LATER_SIZES[-1]) -> Pairing:
+    def pairing(self, attempt: Descent, size: int = LATER_SIZES[-1]) -> Pairing:
         first, second, _ = self._samples[MOST_FINISHED]
         u, kernel, v = self._plan(attempt.cross, size, MOST_FINISHED, rounds=12)
         chances = u[:, None] * kernel * v
@@ -107,10 +107,10 @@ class RelationSearch:
             first[rows], second[partners], kept, (len(self.views[0].white), len(self.views[1].white))
         )
 
-    def _trained(self, plan: Plan, likeness: float) -> Attempt:
+    def _trained(self, plan: Plan, likeness: float) -> Descent:
         first, second, _ = self._samples[MOST_SEARCHED]
         cross = plan.cross(self.views[0].white[first], self.views[1].white[second])
-        return Attempt(self, *self._train(cross, FIRST_SIZES, MOST_SEARCHED), likeness)
+        return Descent(self, *self._train(cross, FIRST_SIZES, MOST_SEARCHED), likeness)
 
     def _train(self, cross: Array, sizes: Iterable[int], most: int) -> tuple[Array, float]:
         x, y = (

@@ -13,7 +13,7 @@ from corrcore.blocks.clues.relation.features import Components
 from corrcore.blocks.clues.relation.search import (
     FIRST_SIZES,
     TURNED_AXES,
-    Attempt,
+    Descent,
     RelationSearch,
 )
 
@@ -40,19 +40,19 @@ class Waves:
     ) -> None:
         self._searches = [RelationSearch(*views, known, rng) for views in scalings]
         self._known, self._given, self._rng = known, given, rng
-        self._attempts: list[Attempt] = []
-        self._guided: list[Attempt] = []  # from the known pairs
-        self._refined: list[Attempt] = []
+        self._attempts: list[Descent] = []
+        self._guided: list[Descent] = []  # from the known pairs
+        self._refined: list[Descent] = []
 
     def __iter__(self) -> Iterator[Pairing | None]:
         if np.count_nonzero(self._known >= 0) >= 3:
             for search in self._searches:
                 yield from self._collect(search.from_pairs(self._known), self._guided)
             yield from self._offer((yield from self._finish(self._guided)))
-        finalists: list[Attempt] = []
+        finalists: list[Descent] = []
         for wave in range(WAVES):
             for search in self._searches:
-                found: list[Attempt] = []
+                found: list[Descent] = []
                 few_axes = min(TURNED_AXES, *(len(view.spreads) for view in search.views))
                 starts = range(wave * STARTS, wave * STARTS + min(STARTS, 2 ** (few_axes + 1)))
                 yield from self._collect(map(search.from_axes, starts), found)
@@ -67,20 +67,20 @@ class Waves:
                     yield from self._offer(finalists[-1])
             yield from self._offer(max(finalists, key=_information))
 
-    def _collect(self, attempts: Iterator[Attempt], into: list[Attempt]) -> Iterator[None]:
+    def _collect(self, attempts: Iterator[Descent], into: list[Descent]) -> Iterator[None]:
         for attempt in attempts:
             into.append(attempt)
             self._attempts.append(attempt)
             yield
 
-    def _finish(self, attempts: list[Attempt]) -> abc.Generator[None, None, Attempt]:
+    def _finish(self, attempts: list[Descent]) -> abc.Generator[None, None, Descent]:
         finished = []
         for attempt in sorted(attempts, key=_information)[-FINALISTS:]:
             finished.append(attempt.search.finished(attempt))
             yield
         return max(finished, key=_information)
 
-    def _offer(self, attempt: Attempt) -> Iterator[Pairing]:
+    def _offer(self, attempt: Descent) -> Iterator[Pairing]:
         alike = (other for other in self._refined if other.search is attempt.search)
         if len(self._refined) < MOST_REFINED and all(
             attempt.information > 1.03 * other.information for other in alike
@@ -111,11 +111,11 @@ class Waves:
         return Kinds(best.search.pairing(best, FIRST_SIZES[-1]), _clouds(best))
 
 
-def _information(attempt: Attempt) -> float:
+def _information(attempt: Descent) -> float:
     return attempt.information
 
 
-def _clouds(attempt: Attempt) -> tuple[Array, Array]:
+def _clouds(attempt: Descent) -> tuple[Array, Array]:
     """Block 0 along its own axes, and the other turned to meet it."""
     x, y = (view.white[:, : FIRST_SIZES[-1]] for view in attempt.search.views)
     left, _, right = np.linalg.svd(attempt.cross[: x.shape[1], : y.shape[1]], full_matrices=False)

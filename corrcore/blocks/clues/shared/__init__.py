@@ -11,12 +11,13 @@ from typing import Self
 
 import numpy as np
 from numpy.random import Generator
+from scipy.special import gammaln
 
 from corrcore.arrays import Array
 from corrcore.blocks.clues.pairing import Pairing
 from corrcore.blocks.clues.shared.blocking import sorted_neighbours
 from corrcore.blocks.clues.shared.columns import SharedColumn
-from corrcore.blocks.clues.shared.comparison import EQUAL, FIRST_GRADE, LEVELS, MISSING, Comparison
+from corrcore.blocks.clues.shared.comparison import EQUAL, FIRST_GRADE, LEVELS, MISSING, ComparedColumn
 
 MOST_COLUMNS = 24  # the most varied; more would add time and no certainty
 STRANGERS = 50_000  # random pairs
@@ -32,7 +33,7 @@ class SharedColumns:
     price = 0.0
 
     def __init__(self, columns: Sequence[SharedColumn], rng: Generator) -> None:
-        comparisons = sorted(map(Comparison, columns), key=lambda comparison: -len(comparison.distinct))
+        comparisons = sorted(map(ComparedColumn, columns), key=lambda comparison: -len(comparison.distinct))
         kept = comparisons[:MOST_COLUMNS]
         self._comparisons = sorted(
             kept, key=lambda one: [column.names for column in columns].index(one.column.names)
@@ -68,10 +69,13 @@ class SharedColumns:
         levels = self._levels(believed.rows[kept], believed.partners[kept])
         seen = np.array([np.bincount(level, believed.chances[kept], LEVELS) for level in levels], float)
         seen[:, MISSING] = 0
-        fitted, smoothed = copy.copy(self), seen + 0.5 * (self._among_strangers + self._first_guess)
-        fitted._among_partners = smoothed / smoothed.sum(axis=1, keepdims=True)
+        fitted, prior = copy.copy(self), (self._among_strangers + self._first_guess) / 2
+        fitted._among_partners = (seen + prior) / (seen + prior).sum(axis=1, keepdims=True)
         gains = (seen * np.log(fitted._among_partners / self._among_strangers)).sum(axis=1)
         fitted._live = self._allowed & (gains > np.minimum(BORNE_OUT, 0.2 * seen.sum(axis=1)))
+        # Occam's factor: the fit to the believed pairs, beyond their Dirichlet-multinomial likelihood.
+        marginal = (gammaln(seen + prior) - gammaln(prior)).sum(axis=1) - gammaln(seen.sum(axis=1) + 1)
+        fitted.price = float(((seen * np.log(fitted._among_partners)).sum(axis=1) - marginal) @ fitted._live)
         return fitted
 
     def only(self, columns: Sequence[SharedColumn]) -> Self:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from corrcore.arrays import Array
-from corrcore.blocks.clues.shared.comparison import Comparison
+from corrcore.blocks.clues.shared.comparison import ComparedColumn
 
 MOST_PASSES = 30
 MOST_KEYS = 8  # columns that rows are sorted by, the most varied first
@@ -14,7 +14,7 @@ WINDOW = np.arange(-2, 2)
 KEPT = 5  # partners for each row
 
 
-def sorted_neighbours(comparisons: Sequence[Comparison]) -> Iterator[Array]:
+def sorted_neighbours(comparisons: Sequence[ComparedColumn]) -> Iterator[Array]:
     """After each way of sorting, every row's best partners so far, as row × partners + partner.
 
     Sorting by two columns finds a partner that agrees in the first, and in the second at least at its
@@ -42,7 +42,7 @@ def sorted_neighbours(comparisons: Sequence[Comparison]) -> Iterator[Array]:
         yield (np.arange(rows)[:, None] * count + best)[best >= 0]
 
 
-def _sort_keys(comparisons: Sequence[Comparison]) -> tuple[Array, Array]:
+def _sort_keys(comparisons: Sequence[ComparedColumn]) -> tuple[Array, Array]:
     """As many columns as one whole number holds, the first weighing most."""
     own, others, room = np.int64(0), np.int64(0), 2**62
     for comparison in comparisons:
@@ -55,7 +55,7 @@ def _sort_keys(comparisons: Sequence[Comparison]) -> tuple[Array, Array]:
     return np.asarray(own), np.asarray(others)
 
 
-def _places(comparison: Comparison) -> tuple[Array, Array, Array]:
+def _places(comparison: ComparedColumn) -> tuple[Array, Array, Array]:
     """Each row's place among all values, from 0 to 1, and how common the first table's values are."""
     positions = np.append(comparison.positions, np.nan).astype(np.float32)
     frequencies = np.append(comparison.frequencies, 1).astype(np.float32)

@@ -18,7 +18,7 @@ LONGEST_TEXT = 200  # letters that are compared
 PRIOR_ROWS = 2.0  # a value's own count is blended with this many rows' worth of the column's average
 
 
-class Comparison:
+class ComparedColumn:
     """Distinct values are compared rather than rows. `codes` are their places in sorted order, or -1."""
 
     def __init__(self, column: SharedColumn) -> None:
@@ -110,7 +110,7 @@ class Comparison:
         levels[(own < 0) | (other < 0)] = MISSING
         return levels
 
-    def look_for_swaps_with(self, other: "Comparison") -> None:
+    def look_for_swaps_with(self, other: "ComparedColumn") -> None:
         """People put the surname where the given name goes."""
         own_codes = np.append(pd.Index(self.distinct).get_indexer(pd.Index(other.distinct)), -1)
         if np.count_nonzero(own_codes >= 0) >= 0.02 * min(len(self.distinct), len(other.distinct)) + 1:

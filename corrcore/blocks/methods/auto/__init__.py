@@ -2,14 +2,16 @@
 
 from collections import deque
 from collections.abc import Iterator
+from itertools import takewhile
 
 from numpy.random import Generator
 
 from corrcore.arrays import Array
-from corrcore.blocks.clues.factors.matcher import Progress
+from corrcore.blocks.clues.factors.matcher import Moment
 from corrcore.blocks.methods.auto.linker import Linker
 from corrcore.blocks.methods.auto.steps_so_far import StepBuilder
 from corrcore.blocks.problem import BlocksStep, ShuffledBlocks
+from corrcore.running.budget import seconds_left
 from corrcore.running.family import Method
 from corrcore.running.options import RunOptions
 
@@ -22,7 +24,7 @@ def steps(problem: ShuffledBlocks, options: RunOptions, rng: Generator) -> Itera
     yield builder.conclusion()
 
 
-def link(linker: Linker) -> Iterator[Progress]:
+def link(linker: Linker) -> Iterator[Moment]:
     yield from linker.for_each_open(linker.use_shared_columns, linker.use_order)
     if linker.open and linker.looks_low_rank:
         yield from linker.search_factors()
@@ -34,7 +36,7 @@ def link(linker: Linker) -> Iterator[Progress]:
 def aligned_matches(problem: ShuffledBlocks, rng: Generator) -> Array:
     """The matches that `auto` finds, for another method to start from."""
     linker = Linker(problem, rng)
-    deque(link(linker), maxlen=0)
+    deque(takewhile(lambda _: seconds_left() > 0, link(linker)), maxlen=0)
     return linker.matches()
 
 

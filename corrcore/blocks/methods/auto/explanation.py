@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from corrcore.blocks.clues.factors.clue import Factors
+from corrcore.blocks.clues.factors.clue import FactorClue
 from corrcore.blocks.clues.relation import Relation
 from corrcore.blocks.clues.shared import SharedColumns
 from corrcore.blocks.clues.solution import Clue
@@ -54,7 +54,7 @@ def _in_words(clue: Clue) -> str:
         return f"the shared column{'s' * (len(titles) > 1)} {listed(titles, 10)}"
     if isinstance(clue, Relation) and (count := int(np.sum(clue.correlations > 0))):
         return f"a relation learned between the tables' columns ({counted(count, 'direction')} in common)"
-    return "hidden factors that the tables have in common" if isinstance(clue, Factors) else ""
+    return "hidden factors that the tables have in common" if isinstance(clue, FactorClue) else ""
 
 
 def hints(linker: Linker) -> list[str]:

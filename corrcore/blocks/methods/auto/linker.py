@@ -10,16 +10,16 @@ from numpy.random import Generator
 
 from corrcore.arrays import Array
 from corrcore.blocks.clues.combining import MOST_DENSE, refine
-from corrcore.blocks.clues.factors.clue import Factors, factor_solution
-from corrcore.blocks.clues.factors.matcher import Matcher, Progress
-from corrcore.blocks.clues.order import Claim, Order
+from corrcore.blocks.clues.factors.clue import FactorClue, factor_solution
+from corrcore.blocks.clues.factors.matcher import Matcher, Moment
+from corrcore.blocks.clues.order import Claim, OrderClue
 from corrcore.blocks.clues.pairing import Pairing
 from corrcore.blocks.clues.relation import Relation
 from corrcore.blocks.clues.relation.features import has_gap, rank_components
 from corrcore.blocks.clues.relation.waves import Kinds, Waves
 from corrcore.blocks.clues.shared import SharedColumns
 from corrcore.blocks.clues.solution import Clue, Solution
-from corrcore.blocks.methods.auto.scene import Scene
+from corrcore.blocks.methods.auto.scene import CloudPair
 from corrcore.blocks.methods.auto.sides import Sides, components_by_rank
 from corrcore.blocks.problem import ShuffledBlocks
 from corrcore.running.results import SURE
@@ -35,7 +35,7 @@ FIRM_ORDER = 0.3  # with this share of rows in place, a search has nothing to ad
 
 
 class Linker:
-    """Each method that works is a generator of `Progress`, so that a run can stop between any two."""
+    """Each method that works is a generator of `Moment`, so that a run can stop between any two."""
 
     def __init__(self, problem: ShuffledBlocks, rng: Generator) -> None:
         self.problem, self._rng = problem, rng
@@ -43,7 +43,7 @@ class Linker:
         self.solutions: dict[int, Solution] = {}  # the best so far
         self.kinds: dict[int, Kinds] = {}  # where no more than kinds of row line up
         self.sides: dict[int, Sides] = {}
-        self.scene: Scene | None = None
+        self.scene: CloudPair | None = None
         self.matcher = Matcher(problem, rng)
         self._others: dict[int, Solution] = {}  # the best without the factor model
 
@@ -78,7 +78,7 @@ class Linker:
         kept = np.where(known >= 0, known, np.where(np.isin(said.partners, known), -1, said.partners))
         return Pairing.of(kept, count).full_matches if by_position else kept
 
-    def for_each_open(self, *uses: Callable[[Sides], Iterator[Progress]]) -> Iterator[Progress]:
+    def for_each_open(self, *uses: Callable[[Sides], Iterator[Moment]]) -> Iterator[Moment]:
         """Blocks that are matched lend block 0 their columns, so the others are then tried again."""
         tried: dict[int, list[int]] = {}
         while waiting := [place for place in self.open if tried.get(place) != self._helpers(place)]:
@@ -96,14 +96,14 @@ class Linker:
     def _helpers(self, place: int) -> list[int]:
         return [other for other in self.places if other != place and other not in self.open]
 
-    def use_shared_columns(self, sides: Sides) -> Iterator[Progress]:
+    def use_shared_columns(self, sides: Sides) -> Iterator[Moment]:
         stage = f"Comparing the columns that {self.problem.names[sides.place]} shares"
         if not sides.columns:
             return
-        yield Progress(stage)
+        yield Moment(stage)
         whole = SharedColumns(sides.columns, self._rng)
         if self.problem.rows * sides.count > MOST_DENSE:
-            yield from (Progress(stage) for _ in whole.gather_candidates())
+            yield from (Moment(stage) for _ in whole.gather_candidates())
         found = yield from self._refine(sides, [whole], stage, QUICK_ROUNDS)
         if not found.settled:
             (shared,) = found.clues
@@ -112,14 +112,15 @@ class Linker:
             if found.related or found.is_a_guess:
                 yield from self._refine_from(sides, found.believed(), QUICK_ROUNDS)
 
-    def use_order(self, sides: Sides) -> Iterator[Progress]:
+    def use_order(self, sides: Sides) -> Iterator[Moment]:
         """Learn the relation from the pairs as given, and let it say which of them are right."""
         for claim in sides.claims:
-            yield Progress(f"Checking {claim.phrase} of {self.problem.names[sides.place]}")
+            yield Moment(f"Checking {claim.phrase} of {self.problem.names[sides.place]}")
             if self._is_borne_out(sides, claim) and sides.by_rank:
                 believed = Pairing.of(claim.partners, sides.count)
                 for _ in range(3):
-                    order = Order.tested(claim, Relation(*sides.by_rank, believed).weigh, min(believed.shape))
+                    relation = Relation(*sides.by_rank, believed)
+                    order = OrderClue.tested(claim, relation.weigh, min(believed.shape))
                     weights = 0.95 * order.in_place[believed.rows] + 0.05 * order.share
                     believed = Pairing(believed.rows, believed.partners, weights, believed.shape)
                 yield from self._refine_from(
@@ -136,10 +137,10 @@ class Linker:
         lined_up = np.arange(len(rows))
         return bool(
             sample
-            and Order.holds(Claim("", lined_up), Relation(*sample, Pairing.of(lined_up, len(rows))).weigh)
+            and OrderClue.holds(Claim("", lined_up), Relation(*sample, Pairing.of(lined_up, len(rows))).weigh)
         )
 
-    def learn_relation(self, sides: Sides) -> Iterator[Progress]:
+    def learn_relation(self, sides: Sides) -> Iterator[Moment]:
         """Search for the relation from the known pairs and from scratch, and refine what looks best."""
         place, shortest = sides.place, min(self.problem.rows, sides.count)
         if self._has_firm_order(place) or shortest < FEWEST_RELATED:
@@ -157,15 +158,15 @@ class Linker:
             return
         waves = Waves(sides.scalings(), sides.known, sides.claims[0].partners, self._rng)
         for seed in waves:
-            self.scene = Scene.of_points(place, *waves.clouds())
-            yield Progress(f"Learning how {self.problem.names[place]} relates to {self.problem.names[0]}")
+            self.scene = CloudPair.of_points(place, *waves.clouds())
+            yield Moment(f"Learning how {self.problem.names[place]} relates to {self.problem.names[0]}")
             if seed:
                 found = yield from self._refine_from(sides, seed, ROUNDS)
                 if found and found.trust == 1:
                     return
         if place not in self.related and (kinds := waves.kinds()):
             self.kinds[place] = kinds
-            self.scene = Scene.of_points(place, *kinds.clouds)
+            self.scene = CloudPair.of_points(place, *kinds.clouds)
 
     def _has_firm_order(self, place: int) -> bool:
         order = self.solutions[place].order if place in self.solutions else None
@@ -173,7 +174,7 @@ class Linker:
 
     def _refine_from(
         self, sides: Sides, believed: Pairing, rounds: int
-    ) -> abc.Generator[Progress, None, Solution | None]:
+    ) -> abc.Generator[Moment, None, Solution | None]:
         if not sides.by_rank or min(believed.shape) < FEWEST_RELATED / 2:
             return None
         shared = [sides.shared.refitted(believed)] if sides.shared else []
@@ -182,15 +183,15 @@ class Linker:
 
     def _refine(
         self, sides: Sides, clues: list[Clue], stage: str, rounds: int
-    ) -> abc.Generator[Progress, None, Solution]:
+    ) -> abc.Generator[Moment, None, Solution]:
         """A refinement's last round stands for it, since earlier ones may be sure by luck."""
         earlier = self._others.get(sides.place)
         for found in refine(clues, sides.claims, sides.known, sides.count, rounds):
             self._others[sides.place] = _better(earlier, found)
             self._choose(sides.place)
             if self.solutions[sides.place] is found and isinstance(relation := found.clues[-1], Relation):
-                self.scene = Scene.of_points(sides.place, *relation.clouds())
-            yield Progress(stage)
+                self.scene = CloudPair.of_points(sides.place, *relation.clouds())
+            yield Moment(stage)
         return found
 
     def _choose(self, place: int) -> None:
@@ -212,7 +213,7 @@ class Linker:
             has_gap(rank_components(block)) for block in blocks
         )
 
-    def search_factors(self) -> Iterator[Progress]:
+    def search_factors(self) -> Iterator[Moment]:
         """Blocks that the factor model matches help it to match the rest."""
         numeric = [bool(block.size) for block in self.problem.blocks]
         places = [
@@ -225,7 +226,7 @@ class Linker:
             places, self._rough_pairings(places), quick=not self.looks_low_rank
         ):
             if progress.proposal:
-                self.scene = Scene.of_proposal(progress.proposal, progress.place)
+                self.scene = CloudPair.of_proposal(progress.proposal, progress.place)
             if state != (state := [list(self.matcher.hypotheses[place].tried) for place in places]):
                 for place in places:
                     self._choose(place)
@@ -249,17 +250,17 @@ class Linker:
             place: solution.believed() for place, solution in found.items() if solution and solution.related
         }
 
-    def _add_to_factors(self, sides: Sides) -> Iterator[Progress]:
+    def _add_to_factors(self, sides: Sides) -> Iterator[Moment]:
         """The order and shared text can settle what the factors leave open."""
         hypotheses = self.matcher.hypotheses[sides.place]
         if sides.place in self.open and hypotheses.related and hypotheses.trust > SURE:
-            factors, pairing = Factors(hypotheses.best), hypotheses.best.pairing
+            factors, pairing = FactorClue(hypotheses.best), hypotheses.best.pairing
             words = [column for column in sides.columns if column.kind != "numbers"]
             clues: list[Clue] = [sides.shared.only(words).refitted(pairing)] if words and sides.shared else []
-            if clues or any(Order.holds(claim, factors.weigh) for claim in sides.claims):
+            if clues or any(OrderClue.holds(claim, factors.weigh) for claim in sides.claims):
                 yield from self._refine(sides, [*clues, factors], "Adding up the clues", 3)
 
-    def complete(self) -> Iterator[Progress]:
+    def complete(self) -> Iterator[Moment]:
         """Fit the matched blocks together and the others alone, to fill their gaps."""
         yield from self.matcher.complete(self.matches(), self.related, quick=not self.matcher.alone)
 

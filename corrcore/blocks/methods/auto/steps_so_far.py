@@ -8,16 +8,16 @@ import numpy as np
 from scipy import sparse
 
 from corrcore.arrays import Array
-from corrcore.blocks.clues.factors.clue import Factors
-from corrcore.blocks.clues.factors.matcher import Progress
+from corrcore.blocks.clues.factors.clue import FactorClue
+from corrcore.blocks.clues.factors.matcher import Moment
 from corrcore.blocks.clues.factors.views import factor_view
 from corrcore.blocks.confidence import judgement, out_of_place
 from corrcore.blocks.methods.auto.explanation import explanation, hints
 from corrcore.blocks.methods.auto.fitted import fitted
 from corrcore.blocks.methods.auto.linker import Linker
-from corrcore.blocks.methods.auto.scene import Scene
+from corrcore.blocks.methods.auto.scene import CloudPair
 from corrcore.blocks.problem import BlocksStep
-from corrcore.blocks.verdict import Search, verdict
+from corrcore.blocks.verdict import Extent, verdict
 
 STEP_WORK = 100_000  # entries of the input; a smaller problem's steps skip moments that show nothing new
 MOST_PLAN_CELLS = 250_000
@@ -32,7 +32,7 @@ class StepBuilder:
         self._state: object = None
         self._fields: dict[str, Any] = {}
 
-    def follow(self, work: Iterator[Progress]) -> Iterator[BlocksStep]:
+    def follow(self, work: Iterator[Moment]) -> Iterator[BlocksStep]:
         for count, progress in enumerate(work):
             if self._refresh() or progress.proposal or count % self._stride == 0:
                 yield self._step(progress.stage)
@@ -43,9 +43,9 @@ class StepBuilder:
         step, kinds = self._step("Finished"), [place for place in linker.kinds if place not in linker.related]
         assert step.confidence is not None and step.runners_up is not None
         doubts = verdict(
-            linker.problem, linker.solutions, step.matches, step.confidence, Search.FINISHED, kinds
+            linker.problem, linker.solutions, step.matches, step.confidence, Extent.FINISHED, kinds
         )
-        scene = Scene.of_points(kinds[0], *linker.kinds[kinds[0]].clouds).fields() if kinds else {}
+        scene = CloudPair.of_points(kinds[0], *linker.kinds[kinds[0]].clouds).fields() if kinds else {}
         return dataclasses.replace(
             step,
             **fitted(linker.matcher, step.matches),
@@ -84,7 +84,7 @@ class StepBuilder:
             "plans": self._plans(),
             "values": values,
             "warnings": verdict(
-                linker.problem, linker.solutions, matches, fields["confidence"], Search.UNFINISHED
+                linker.problem, linker.solutions, matches, fields["confidence"], Extent.UNFINISHED
             ),
             "explanation": "It has not finished trying the clues.",
         }
@@ -97,9 +97,9 @@ class StepBuilder:
             and len(linker.matcher.alone) > 1
             and all(block.size for block in linker.problem.blocks[:2])
         ):
-            linker.scene = Scene.of_view(factor_view(*linker.matcher.alone[:2]), 1)
+            linker.scene = CloudPair.of_view(factor_view(*linker.matcher.alone[:2]), 1)
         scene = linker.scene
-        if scene and scene.place in linker.related and linker.solutions[scene.place].is_by(Factors):
+        if scene and scene.place in linker.related and linker.solutions[scene.place].is_by(FactorClue):
             linker.scene = scene.fitted_to(matches[scene.place])
 
     def _plans(self) -> tuple[Array, ...]:
