@@ -15,7 +15,7 @@ from corrcore.rankings.problem import RankingsTruth
 from corrcore.running.family import Case
 from corrcore.running.results import SURE
 
-SEEDS = range(2000, 2002)
+SEEDS = range(3000, 3002)
 METHODS = ("auto", "rmc", "soft-impute")
 PEOPLE, ITEMS = 150, 80
 

@@ -5,7 +5,7 @@ hidden preferences, so it holds whether or not the model fits.
 """
 
 import numpy as np
-from scipy.optimize import isotonic_regression
+from scipy.special import betaincinv
 
 from corrcore.arrays import Array
 from corrcore.lowrank.entries import Entries, Factors, products_at
@@ -13,6 +13,7 @@ from corrcore.running.results import SURE
 
 FEW = 3  # opinions: a person or an item with no more than this is half unknown
 MOST_BINS, PAIRS_IN_A_BIN = 20, 80
+PAIRS_PER_TRIAL = 2  # hidden pairs share their entries, so they say less than independent trials would
 
 
 class Leads:
@@ -48,10 +49,10 @@ def calibrate(leads: Array) -> Array:
     """From the leads of hidden winners over their losers: a row of leads, and a row of their confidences."""
     ordered = leads[np.argsort(np.abs(leads))]
     bins = np.array_split(ordered, int(np.clip(len(leads) // PAIRS_IN_A_BIN, 1, MOST_BINS)))
-    counts = np.array([len(part) for part in bins])
-    right = (np.array([np.sum(np.sign(part) + 1) / 2 for part in bins]) + 0.5) / (counts + 1)
-    # A standard error lower, and never falling as the lead grows.
-    least = isotonic_regression(right - np.sqrt(right * (1 - right) / counts), weights=counts).x.clip(0.5, 1)
+    # A larger lead is right no less often, so any run of bins bounds the last of them from below.
+    ends = np.cumsum([(0, 0), *((np.sum(part > 0), np.sum(part <= 0)) for part in bins)], axis=0)
+    right, wrong = np.moveaxis((ends[1:, None] - ends[:-1]).clip(0) / PAIRS_PER_TRIAL, -1, 0)
+    least = np.maximum.accumulate(betaincinv(right + 0.5, wrong + 0.5, 0.05).max(axis=1)).clip(0.5)
     cautious = np.interp(least, [0.5, 0.8, 0.95, 1], [0.5, 0.8, SURE, 1])  # sure means right 19 times in 20
     return np.array([[0, *(np.abs(part).mean() + 1e-9 for part in bins)], [0.5, *cautious]])
 

@@ -33,9 +33,7 @@ def fit(run: RegressionRun, truth: RegressionTruth | None = None) -> Figure:
     ends = [y.min(), y.max()]
     diagonal = {"type": "scatter", "mode": "lines", "x": ends, "y": ends, "line": {"color": GREY, "width": 1}}
     traces = [diagonal | {"showlegend": False, "hoverinfo": "skip"}, *_points(shown, truth, x, y)]
-    return figure(
-        traces, xaxis=axis("Predicted from its match"), yaxis=axis(target), showlegend=truth is not None
-    )
+    return figure(traces, xaxis=axis("Predicted"), yaxis=axis(target), showlegend=truth is not None)
 
 
 def matching(run: RegressionRun, truth: RegressionTruth | None = None) -> Figure:
@@ -136,7 +134,7 @@ def _points(
     targets, kinds = design.observed[rows], [("Rows", np.ones(len(rows), bool), style.RIGHT_MARKER)]
     if truth is not None:
         right = is_right(design.problem, partners, truth.matches[targets])
-        kinds = [("Wrong", ~right, style.WRONG_MARKER), ("Right", right, style.RIGHT_MARKER)]
+        kinds = [("Right", right, style.RIGHT_MARKER), ("Wrong", ~right, style.WRONG_MARKER)]
     traces, size = [], {"size": 7 if len(rows) <= 200 else 4}
     for name, chosen, marker in kinds:
         trace = {"type": "scatter", "mode": "markers", "name": name, "x": x[chosen], "y": y[chosen]}

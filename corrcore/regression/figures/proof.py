@@ -42,8 +42,8 @@ def cells(run: RegressionRun, truth: RegressionTruth | None = None) -> Figure:
         ]
     return figure(
         traces,
-        xaxis=axis("Coefficients' direction: longitude (the bluest fits best)", range=[-135, 225], **DEGREES),
-        yaxis=axis("Latitude", range=[-90, 90], **DEGREES),
+        xaxis=axis("Longitude (the bluest fits best)", range=[-135, 225], **DEGREES),
+        yaxis=axis("Latitude of the coefficients' direction", range=[-90, 90], **DEGREES),
         showlegend=True,
     )
 

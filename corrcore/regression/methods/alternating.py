@@ -46,5 +46,6 @@ METHOD = Method(
     steps=steps,
     rule=r"\pi \gets \arg\min_\pi L(w, \pi) \qquad w \gets \arg\min_w L(w, \pi) \qquad "
     r"L = \sum_i \big\|y_i - f(x_i, z_{\pi(i)}; w)\big\|^2 \big/ \|y\|^2 = <<objective>>",
+    departure="It solves each fit exactly, where the ROBOT paper's baseline takes gradient steps.",
     finish=add_confidence,
 )
