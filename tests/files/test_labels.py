@@ -62,6 +62,13 @@ def test_items_need_no_header_to_stay_apart(items):
     assert read_records(text.encode())[1].tolist() == items * 2
 
 
+@pytest.mark.parametrize("header", ["image_a,point_a,image_b,point_b", "object,node,object,node"])
+@pytest.mark.parametrize("points", [["1.1", "1.10", "2"], ["NA", "null", "7"], ["ear", "eye", "chin"]])
+def test_a_list_of_matches_keeps_its_labels(header, points):
+    rows = [["left", point, "right", point] for point in points]
+    assert read_records("\n".join([header, *map(",".join, rows)]).encode()).to_numpy().tolist() == rows
+
+
 def test_plain_ids_and_padded_measurements_stay_numbers():
     records = read_records(b"user,month,price\n12,01,1.10\n7,12,1.1\n")
     assert records.to_dict("list") == {"user": [12, 7], "month": [1, 12], "price": [1.1, 1.1]}

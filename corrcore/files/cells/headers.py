@@ -17,7 +17,8 @@ _HEADING = re.compile(
 # These name a column only in a table of text. Above numbers they would more often be a row's label.
 _TEXT_HEADING = re.compile(
     r"(?i)(\w+_)?((sur|first|last)name|title|address|street|town|city|suburb|state|county|e-?mail|phone"
-    r"|company|category|type|class|gender|sex|description|author|product|brand|text|word|value)s?[ _]?\d?"
+    r"|company|category|type|class|gender|sex|description|author|product|brand|text|word|value"
+    r"|image|object|point|landmark|keypoint|node)s?([ _]?\d|[ _][abij])?"
 )
 _WHOLE = re.compile(r"[-+]?\d+")
 _SAMPLE_ROWS, _SAMPLE_COLUMNS = 200, 100

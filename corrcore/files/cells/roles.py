@@ -29,6 +29,11 @@ _CODE_NAME = re.compile(
     r"|(.* )?(street|house|flat|phone|account|card|security|serial|id) (no|nr|num|number)"
 )
 _LABEL_NAME = re.compile(rf"{_THINGS}|(.* )?(ids?|name|title)|product|book|rater|judge|gate|winner|loser")
+# In a list of matches these hold labels. Elsewhere "point 1" may as well be a measurement.
+_MATCH_NAMES = (
+    re.compile(r"(image|object|view|frame) ?[ab12ij]?( \d)?"),
+    re.compile(r"(point|landmark|keypoint|node) ?[ab12ij]?( \d)?"),
+)
 _ROW_LABEL_NAME = re.compile(rf"(({_THINGS}|gene|full) ?)?(names?|labels?|title)|(cell )?barcode|gene")
 _CLOCK_NAME = re.compile(r"(.* )?(month|day|week|hour|minute|second|frame)s?")
 _DATE_NAME = re.compile(
@@ -53,12 +58,14 @@ def find_roles(columns: Columns, skip: set[int], *, with_text: bool) -> tuple[di
     values = columns.values
     numbers, words = (~np.isnan(values)).sum(axis=0), columns.worded.sum(axis=0)
     whole = (numbers > 0) & ((values == np.rint(values)).sum(axis=0) == numbers)
-    roles, suspects = {}, {}
+    roles, suspects, ends = {}, {}, _ends_of_matches(columns) if with_text else []
     for at in range(len(columns.names)):
         if at in skip:
             continue
         name = _name(columns, at)
-        if words[at]:
+        if at in ends and not survives_as_numbers(columns, at):
+            roles[at] = ID
+        elif words[at]:
             codes = with_text and whole[at]
             roles[at] = _worded_role(columns, at, name, numbers[at], words[at], codes)
         elif at < columns.levels:
@@ -115,6 +122,13 @@ def stray_text(columns: Columns, at: int) -> InputError:
 
 def _name(columns: Columns, at: int) -> str:
     return words_of(columns.names[at]) if columns.header else ""
+
+
+def _ends_of_matches(columns: Columns) -> list[int]:
+    """The two columns of objects and the two of points, if this is a list of matches."""
+    names = [_name(columns, at) for at in range(min(len(columns.names), 10))]
+    objects, points = ([at for at, name in enumerate(names) if kind.fullmatch(name)] for kind in _MATCH_NAMES)
+    return objects + points if len(objects) == len(points) == 2 else []
 
 
 def _worded_role(columns: Columns, at: int, name: str, numbers: int, words: int, codes: bool) -> str:
