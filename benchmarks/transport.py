@@ -5,6 +5,7 @@ import time
 import warnings
 from collections.abc import Callable
 from functools import partial
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -63,6 +64,10 @@ def pot_runs(cost: Array, epsilon: float, wait: float) -> dict[str, PeerRun]:
         if method == "sinkhorn_log" and cost.size > 1e6:
             continue  # one iteration takes longer than our whole solve
         run = partial(ot.sinkhorn, ones, ones, cost, epsilon, method, stopThr=stop)
+        if method in ("sinkhorn_stabilized", EPSILON_SCALING):
+            run = partial(
+                run, tau=1e30
+            )  # at its default, 1,000 rows make it rebuild the kernel at every step
         if method == EPSILON_SCALING:  # from the largest cost, not from 10,000, and with its fewest stages
             run = partial(run, epsilon0=1.0, numItermax=35, numInnerItermax=1000)
         else:
@@ -103,7 +108,8 @@ _RACE = (
     "ε is a share of the largest cost. POT's plain, stabilised, log-domain and ε-scaling methods each run "
     f"once to a mean marginal error of {TOLERANCE:g} or a little less, the first three for a few seconds at "
     "most. Ours runs once to the error that the fastest of them reached. Those two are then timed "
-    f"{REPEATS} times each, in turn, and the shortest processor time counts."
+    f"{REPEATS} times each, in turn, and the shortest processor time counts. The stabilised and "
+    "ε-scaling methods get tau=1e30, and ε-scaling starts from the largest cost: both favour POT."
 )
 
 
@@ -112,7 +118,7 @@ def beside_pot() -> Table:
 
 
 def across_sizes() -> Table:
-    cases = [*((n, epsilon) for n in (100, 300, 1000) for epsilon in (1e-2, 1e-3, 1e-4)), (3000, 1e-2)]
+    cases = [*product((100, 300, 1000), (1e-2, 1e-3, 1e-4)), (3000, 1e-2)]
     return Table(
         "Sinkhorn across sizes and ε", "As in the table above.", [_race(KINDS[0], *case) for case in cases]
     )
