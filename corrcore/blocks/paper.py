@@ -64,8 +64,8 @@ def _convergence(quick: bool, files: Mapping[str, bytes]) -> Iterator[Attempt]:
 CONVERGENCE = Experiment(
     name="m3o/convergence",
     title="Figure 2: M3O and its baselines",
-    claim="From a random start M3O recovers the true matching, while the alternating baseline and MUS soon "
-    "settle on a poor one.",
+    claim="From a random start M3O can recover the true matching, where its two baselines settle on a poor "
+    "one.",
     protocol=f"Ten instances of {SETTING}. m3o follows the authors' recipe.",
     quick="Three instances, with a least step five times as long, and without our recipe.",
     plan=_convergence,

@@ -26,7 +26,7 @@ from corrcore.drawing.style import (
 )
 from corrcore.running.experiment import Bars, Curves, Lines, Pictures, Tabular
 from corrcore.running.family import Metric
-from corrcore.running.reproduction import Point, Reproduction, spelled
+from corrcore.running.reproduction import Point, Reproduction, formatted, spelled
 
 BEFORE_A_RUN = "Appears as the runs finish"
 TABLE_LINES_PER_ROW = 5  # of a table, in each row of the board
@@ -75,7 +75,8 @@ def plots(reproduction: Reproduction) -> list[Plot]:
         return [Plot("", table, 12, max(2, math.ceil(lines / TABLE_LINES_PER_ROW)))]
     if isinstance(form, Pictures):
         drawn = _pictures(reproduction, points)
-        return [Plot(*item, max(2, 12 // len(drawn)), 2) for item in drawn]
+        size = (12 // len(drawn), 2) if len(drawn) <= 3 else (4, 1)  # a caption needs a third of the width
+        return [Plot(*item, *size) for item in drawn]
     drawn = []
     for measure in measures:
         own, log = [point for point in points if point.measure == measure.name], measure.name in form.log_y
@@ -114,7 +115,7 @@ def _scale(measure: Metric, log: bool) -> dict[str, Any]:
 def _hover(point: Point, measure: Metric) -> str:
     runs = f", the mean of {len(point.values)} runs" if len(point.values) > 1 else ""
     return "<br>".join(
-        map(literal, [f"{point.series}: {point.mean:{measure.format}}{runs}", *_named(point.at)])
+        map(literal, [f"{point.series}: {formatted(point.mean, measure)}{runs}", *_named(point.at)])
     )
 
 
@@ -125,7 +126,7 @@ def _marks(x: Any, y: Any, marker: dict[str, Any], hover: Any, **details: Any) -
 
 def _published(points: list[Point], x: list[Any], measure: Metric, colour: str) -> Trace:
     marker = {"symbol": "diamond-open", "size": 16, "color": colour, "line": {"width": 2.5}}
-    hover = [literal(f"{point.series}, published: {point.published:{measure.format}}") for point in points]
+    hover = [literal(f"{point.series}, published: {formatted(point.published, measure)}") for point in points]
     return _marks(x, [point.published for point in points], marker, hover, cliponaxis=False)
 
 
@@ -242,10 +243,10 @@ def _table(points: list[Point], measures: Iterable[Metric], series: list[str]) -
     x, y, texts, places = [], [], [], []
     for line, group in enumerate(rows.values()):
         for point in group:
-            shape = by_name[point.measure].format
-            parts = [f"<b>{point.mean:{shape}}</b>"] if point.values else []
+            measure = by_name[point.measure]
+            parts = [f"<b>{formatted(point.mean, measure)}</b>"] if point.values else []
             if point.stated:
-                parts.append(f"<span style='font-size:13px'>◇ {point.published:{shape}}</span>")
+                parts.append(f"◇ {formatted(point.published, measure)}")
             x.append(series.index(point.series))
             y.append(line)
             texts.append("<br>".join(parts) or "·")
@@ -262,7 +263,7 @@ def _table(points: list[Point], measures: Iterable[Metric], series: list[str]) -
         return ticks | {"showgrid": False, "fixedrange": True, "tickfont": {"size": 15}}
 
     table = figure(
-        [cells | {"customdata": places, "textfont": {"size": 17}}],
+        [cells | {"customdata": places, "textfont": {"size": 16}}],
         xaxis=side(series, [-0.5, len(series) - 0.5]) | {"side": "top"},
         yaxis=side(headings, [max(len(rows), 3) - 0.5, -0.52]),
         shapes=rules,

@@ -65,8 +65,8 @@ def experiments() -> list[str]:
     Examples
     --------
     >>> import corrcore as cc
-    >>> all("/" in name for name in cc.experiments())
-    True
+    >>> cc.experiments()[:2]
+    ['m3o/convergence', 'm3o/ablation']
     """
     return list(declared())
 
@@ -93,6 +93,13 @@ def reproduce(name: str, quick: bool = False) -> pd.DataFrame:
     InputError
         If it needs public data that is not in the folder that CORRCORE_PUBLIC_DATA names. The message
         says where to get it.
+
+    Examples
+    --------
+    >>> import corrcore as cc
+    >>> table = cc.reproduce("ccv-min/unknowns", quick=True)
+    >>> table.query("unknowns == 5 and method == 'ccv-min'")["published"].dropna().tolist()
+    [7.16]
     """
     reproduction = Reproduction(experiment_named(name), quick)
     table = reproduction.complete()

@@ -11,7 +11,7 @@ import pandas as pd
 from corrcore.errors import SolverError
 from corrcore.running.driver import Run
 from corrcore.running.experiment import ORACLE, Attempt, Check, Curves, Experiment, Pictures, Scores
-from corrcore.running.family import Case, family_named, family_of
+from corrcore.running.family import Case, Metric, family_named, family_of
 from corrcore.running.sweep import Generated
 
 CURVE_POINTS = 160
@@ -26,6 +26,11 @@ def case_of(attempt: Attempt) -> Case:
 
 def spelled(setting: Any) -> str:
     return f"{setting:g}" if isinstance(setting, float) else str(setting)
+
+
+def formatted(value: float, measure: Metric) -> str:
+    text = format(value, measure.format)
+    return f"{value:,.0f}" if "e+" in text and abs(value) < 1e9 else text
 
 
 class Point(NamedTuple):
@@ -150,9 +155,9 @@ class Reproduction:
             start = settings | {name: spelled(value) for name, value in point.at.items()}
             row = rows.setdefault((*start.values(), measure.name), start | {"Measure": measure.label})
             if point.values:
-                row[point.series] = format(point.mean, measure.format)
+                row[point.series] = formatted(point.mean, measure)
             if point.stated:
-                row[f"{point.series}, published"] = format(point.published, measure.format)
+                row[f"{point.series}, published"] = formatted(point.published, measure)
         return list(rows.values())
 
     def verdict(self) -> Verdict | None:

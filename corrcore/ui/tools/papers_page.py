@@ -78,8 +78,13 @@ def _choose(state: PapersState, known: Mapping[str, Experiment]) -> None:
         state.chosen,
         lambda name: setattr(state, "chosen", name),
         options=by_paper[paper],
-        format_func=lambda name: known[name].title,
+        format_func=lambda name: _title(known[name]),
     )
+
+
+def _title(experiment: Experiment) -> str:
+    """Without the paper's name, which a benchmark page about two papers needs."""
+    return experiment.title.removeprefix(f"{experiments.PAPERS[experiment.paper].short}, ")
 
 
 def _files(experiment: Experiment) -> Mapping[str, bytes] | None:
@@ -205,5 +210,5 @@ def _open(attempt: Attempt, experiment: Experiment) -> None:
     if isinstance(attempt.data, Generated):
         open_run(family.name, Recipe(attempt.data.example, attempt.method, attempt.data.settings, options))
     else:
-        title = f"{experiments.PAPERS[experiment.paper].short}, {experiment.title}"
+        title = f"{experiments.PAPERS[experiment.paper].short}, {_title(experiment)}"
         open_run(family.name, Recipe(None, attempt.method, {}, options), case, title)
