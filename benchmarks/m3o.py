@@ -11,38 +11,57 @@ from benchmarks.harness import Table, experiment_table, footprint, timed
 from corrcore.blocks import paper
 from corrcore.blocks.examples import low_rank_blocks
 from corrcore.running.family import Case
+from corrcore.running.sweep import Generated
 
-INSTANCES = 5
+RUNS = 5
+HURRIED = "m3o has Table 1's options, but with `step_floor=0.05, patience=20` to save time."
 
 
 def _figure_2(rows: int, widths: tuple[int, int] = (60, 40)) -> Case:
     return low_rank_blocks(rows, widths, 5, 0.1, 0.8, paper.FIRST_SEED)
 
 
+def _wrong_rows(data: Generated, method: str, options: dict[str, Any]) -> float:
+    problem, truth = cc.example(data.family, data.example, **data.settings)
+    return float((cc.solve(problem, method, **options).matches != truth.matches)[1:].sum(axis=1).mean())
+
+
+def _each(values: list[float]) -> str:
+    return ", ".join(f"{value:.0f}" for value in values)
+
+
 def other_instances() -> Table:
     rows = []
     for widths, observed, stated in paper.SEVERAL_BLOCKS:
-        wrong: dict[str, list[float]] = {"m3o": [], "auto": []}
-        for seed in range(paper.FIRST_SEED, paper.FIRST_SEED + INSTANCES):
-            data, options = paper.table_1_setting(widths, observed, seed)
-            problem, truth = cc.example(data.family, data.example, **data.settings)
-            for method, chosen in (("m3o", options | paper.hurried(5)), ("auto", {})):
-                matches = cc.solve(problem, method, **chosen).matches
-                wrong[method].append((matches != truth.matches)[1:].sum(axis=1).mean())
+        settings = [paper.table_1_setting(widths, observed, paper.FIRST_SEED + seed) for seed in range(RUNS)]
+        m3o = [_wrong_rows(data, "m3o", options | paper.hurried(5)) for data, options in settings]
         rows.append(
             {
                 "Columns": " + ".join(map(str, widths)),
                 "Observed": f"{observed:.0%}",
-                "m3o, each instance": ", ".join(f"{value:.0f}" for value in wrong["m3o"]),
-                "m3o, mean": f"{np.mean(wrong['m3o']):.1f}",
+                "m3o, each instance": _each(m3o),
+                "m3o, mean": f"{np.mean(m3o):.1f}",
                 "m3o, published": f"{stated:.1f}",
-                "auto, mean": f"{np.mean(wrong['auto']):.1f}",
+                "auto, mean": f"{np.mean([_wrong_rows(data, 'auto', {}) for data, _ in settings]):.1f}",
             }
         )
     return Table(
         "Table 1's settings on other instances",
-        f"Wrong rows in each shuffled block, from one start on each of {INSTANCES} further instances. "
-        "m3o has Table 1's options, but with `step_floor=0.05, patience=20` to save time.",
+        f"Wrong rows in each shuffled block, from one start on each of {RUNS} further instances. {HURRIED}",
+        rows,
+    )
+
+
+def colder_starts() -> Table:
+    data, options = paper.table_1_setting(*paper.SEVERAL_BLOCKS[0][:2], seed=0)
+    rows = []
+    for epsilon in (0.0125, 0.00625):
+        colder = options | paper.hurried(5) | {"epsilon": epsilon}
+        wrong = [_wrong_rows(data, "m3o", colder | {"seed": seed}) for seed in range(RUNS)]
+        rows.append({"First ε": f"{epsilon:g}", "Each start": _each(wrong), "Mean": f"{np.mean(wrong):.1f}"})
+    return Table(
+        "Table 1's first row from a lower ε",
+        f"Wrong rows in each shuffled block, from {RUNS} random starts on Table 1's instance. {HURRIED}",
         rows,
     )
 
@@ -105,6 +124,7 @@ TABLES = (
     *(experiment_table(panel.name, quick=True) for panel in paper.SENSITIVITY),
     experiment_table(paper.TABLE_1.name),
     other_instances,
+    colder_starts,
     experiment_table(paper.TABLE_2.name),
     one_iteration,
     size,

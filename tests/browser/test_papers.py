@@ -13,7 +13,7 @@ QUICKEST = {
     "ccv-min": "unknowns",
     "robot": "starts",
     "rmc": "training-share",
-    "stiefel": "noise",
+    "stiefel": "synthetic",
 }
 
 

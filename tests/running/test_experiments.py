@@ -1,7 +1,9 @@
 """Declaring, running, judging and drawing the papers' experiments."""
 
 import dataclasses
+import re
 from itertools import islice
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -67,6 +69,17 @@ def finished():
 def wrong_rows(rows, seed):
     problem, truth = cc.example("blocks", "synthetic", **small(rows, seed).settings)
     return np.count_nonzero(cc.solve(problem, "alternating").matches != truth.matches)
+
+
+def test_every_paper_has_an_experiment_that_needs_no_outside_data():
+    assert cc.experiments() == list(DECLARED)
+    assert {"m3o/table-1", "m3o/face", "stiefel/house"} <= set(DECLARED)
+    assert {item.paper for item in DECLARED.values() if not item.needs} == set(experiments.PAPERS)
+
+
+def test_the_manual_lists_every_experiment():
+    manual = (Path(__file__).parents[2] / "docs" / "papers.md").read_text(encoding="utf-8")
+    assert re.findall(r"^\| `([\w-]+/[\w-]+)` ", manual, re.MULTILINE) == list(DECLARED)
 
 
 @pytest.mark.parametrize("name", DECLARED)
