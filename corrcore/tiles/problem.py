@@ -69,8 +69,8 @@ class ShuffledTiles(Problem["TilesResult"]):
         (height, width), kind = self.image.shape[:2], "grey" if self.image.ndim == 2 else "colour"
         pinned = f", {len(self.known_pairs):,} pinned" if len(self.known_pairs) else ""
         return (
-            f"{width}×{height} {kind} image; {len(self.movable):,} of {self.count:,} tiles may have moved"
-            f"{pinned}; {np.isnan(self.image).mean():.0%} missing"
+            f"{width}×{height} {kind} pixels, {np.isnan(self.image).mean():.0%} missing; "
+            f"{len(self.movable):,} of {self.count:,} tiles may have moved{pinned}"
         )
 
     def place_name(self, position: int | np.integer) -> str:

@@ -82,6 +82,7 @@ def _given_picture(frame: Frame) -> Trace:
 
 def _marks(frame: Frame, matches: Array, step: TilesStep | None, truth: TilesTruth | None) -> list[Trace]:
     pins = frame.marks(frame.problem.known_pairs[:, 0], "Pinned", {"color": BLUE, "symbol": "square"}, 0.75)
+    pins["showlegend"] = bool(len(frame.problem.known_pairs))
     if truth is None:
         confidence = np.ones(0) if step is None or step.confidence is None else step.confidence
         doubtful = np.flatnonzero(confidence < SURE)

@@ -118,7 +118,7 @@ class Frame:
 
     def marks(self, positions: Array, name: str, marker: dict[str, Any], across: float = 0.25) -> Trace:
         """A marker in an upper corner of each of these tiles, where it hides little."""
-        size = float(np.clip(110 / max(self.problem.grid), 4, 16))
+        size = float(np.clip(80 / max(self.problem.grid), 4, 14))
         marker = marker | {"size": size, "line": {"color": "white", "width": size / 12}}
         points = self.points(positions, across, 0.25)
         return {
