@@ -44,7 +44,7 @@ def _by_splink(first: pd.DataFrame, second: pd.DataFrame) -> Array:
     from splink import DuckDBAPI, Linker, SettingsCreator, block_on
     from splink import comparison_library as library
 
-    compare = {name: library.DamerauLevenshteinAtThresholds for name in CODES}
+    compare = dict.fromkeys(CODES, library.DamerauLevenshteinAtThresholds)
     compare |= dict.fromkeys(("state", "street_number"), library.ExactMatch)
     keys = [name for name in first.columns if first[name].nunique() > 500]
     settings = SettingsCreator(
@@ -93,8 +93,8 @@ def febrl() -> Table:
         rows.append(row | {"Sure and right": f"{right.mean():.2%} of {len(right):,}"})
     return Table(
         "Records with typing faults: febrl4",
-        "5,000 people and a faulty copy of each, without their ids. Splink compares the pairs that "
-        "agree in any column with over 500 values, fits its model by EM on both cores, and gets the same one-to-one "
+        "5,000 people and a faulty copy of each, without their ids. Splink compares the pairs that agree in "
+        "any column with over 500 values, fits its model by EM on both cores, and gets the same one-to-one "
         "assignment. febrl4 guided `auto`'s levels of agreement.",
         rows,
     )

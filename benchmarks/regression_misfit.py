@@ -14,7 +14,7 @@ from corrcore.regression.examples.shuffling import gates_by_value, partial_shuff
 from corrcore.regression.metrics import is_right
 from corrcore.running.results import SURE
 
-SEEDS = range(3000, 3003)
+SEEDS = range(4000, 4003)
 METHODS = ("auto", "alternating", "robot", "ransac")
 FEATURES = 3
 

@@ -23,6 +23,7 @@ CAUTION = 1.5  # on the variance, since the fit has adapted to its own matching
 NEIGHBOURS = 7  # the rows whose misses set a row's own noise
 PRIOR_DOUBT = 8.0  # nats, as the fit is the best of many and the noise is measured on it
 SURE_BY_MODEL = 0.97  # matches that the model puts at 0.9 are right less often than that
+HANDFUL = 20  # among fewer sure matches, one mistake is more than 5%
 COULD_BE_CHANCE = (
     "Targets that have nothing to do with these features could be matched about as well, so no match is "
     "sure. The noise may be too large, the model may be wrong, or the search may have missed the best fit."
@@ -79,11 +80,14 @@ def _cautious(chances: Array) -> Array:
     """The model's chances, lowered until 19 in 20 of the sure matches are very likely to be right.
 
     A handful of sure matches has no room for one mistake, so each must be surer than one among hundreds.
+    And a handful in a large table are its extremes, where a wrong model is most wrong, so none is sure.
     """
     doubts, counts = np.unique(1 - chances[chances >= SURE_BY_MODEL], return_counts=True)
-    safe = doubts[pdtrc(np.cumsum(counts) // 20, np.cumsum(counts * doubts)) <= 0.05]  # Poisson's tail
+    safe = doubts[pdtrc(np.cumsum(counts) // HANDFUL, np.cumsum(counts * doubts)) <= 0.05]  # Poisson's tail
     confidence = np.interp(chances, [0, 0.8, SURE_BY_MODEL, 1], [0, 0.8, SURE, 1])
-    return np.where(1 - chances <= safe.max(initial=0), confidence, confidence.clip(max=SURE - 0.01))
+    sure = 1 - chances <= safe.max(initial=0)
+    sure &= sure.sum() >= min(HANDFUL, np.count_nonzero(chances) / 4)
+    return np.where(sure, confidence, confidence.clip(max=SURE - 0.01))
 
 
 def _likely_matchings(design: Design, w: Array, partners: Array, rng: Generator) -> tuple[Array, float]:

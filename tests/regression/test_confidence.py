@@ -71,3 +71,4 @@ def test_the_better_the_fit_the_more_it_stands_out_from_the_page(page):
 def test_a_handful_of_matches_must_be_surer_than_hundreds():
     sure = [np.count_nonzero(_cautious(np.full(count, 0.98)) >= 0.9) for count in (9, 400)]
     assert sure == [0, 400] and (_cautious(np.full(9, 0.999)) >= 0.9).all()
+    assert _cautious(np.repeat([0.999, 0.6], [9, 300])).max() < 0.9

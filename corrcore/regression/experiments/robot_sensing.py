@@ -199,9 +199,9 @@ EXPERIMENTS = (
         form=Bars(),
         checks=_check_starts,
         published=(Published("robot", STARTS_AT, 0.3), Published("alternating", STARTS_AT, 0.0)),
-        remark="With normal features, every direction with the right mean and spread gives the targets' "
-        "distribution, so fully shuffled rows hardly tell them apart. An error of 1 is that of guessing the "
-        "mean.",
+        remark="With normal features, every fit with the right mean and spread gives nearly the targets' "
+        "distribution. So the landscape is flat but for a narrow dip at the truth, which a local method "
+        "seldom meets and auto searches for. An error of 1 is that of guessing the mean.",
     ),
     Experiment(
         name="robot/unlabelled-sensing",
