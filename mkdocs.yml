@@ -37,6 +37,7 @@ nav:
   - Problems:
       - blocks.md
       - blocks-auto.md
+      - m3o.md
       - tiles.md
       - regression.md
       - tracking.md
@@ -52,6 +53,7 @@ nav:
       - transport.md
   - Evidence:
       - benchmarks.md
+      - papers.md
       - public-data.md
   - architecture.md
 
