@@ -35,7 +35,7 @@ from .running.results import Status as Status
 from .running.sweep import Generated as Generated
 from .running.sweep import sweep as sweep
 from .running.tuning.search import Tuned as Tuned
-from .running.tuning.search import tune as tune
+from .running.tuning.tune import tune as tune
 from .synchronisation.problem import MatchesResult as MatchesResult
 from .synchronisation.problem import PairwiseMatches as PairwiseMatches
 from .tiles.problem import ShuffledTiles as ShuffledTiles

@@ -5,7 +5,6 @@ import math
 import numbers
 import time
 import warnings
-from collections import deque
 from collections.abc import Collection, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -14,20 +13,17 @@ from typing import Any, Generic, Self, TypeVar
 
 import optuna
 import pandas as pd
-from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution, IntDistribution
 from optuna.trial import TrialState
 
 from corrcore.errors import InputError, SolverError
 from corrcore.running.driver import Run
 from corrcore.running.family import Case, Metric, family_of
-from corrcore.running.options import Option
 from corrcore.running.replay import MOST_FRAMES
 from corrcore.running.results import Status
-from corrcore.running.steps import Problem
-from corrcore.running.sweep import as_case
 from corrcore.running.sweep.trial import HELD_OUT
 from corrcore.running.sweep.workers import Workers
 from corrcore.running.tuning.candidate import DROPPED, Bar, Candidate, Outcome, loss
+from corrcore.running.tuning.ranges import distribution, rounded, searched
 
 MOST_TRIALS = 1000
 ENOUGH_TRIALS = 5  # to know what is typical, or that nothing makes a difference
@@ -73,15 +69,6 @@ class Tuned(Generic[R]):
         return f"<Tuned: the best of {len(self.trials):,} trials has {self.options}>"
 
 
-def searched(declared: Mapping[str, Option]) -> dict[str, Option]:
-    """The options that a search varies: a method's main numbers, and any that declares a usual range."""
-    return {
-        name: one
-        for name, one in declared.items()
-        if one.usual or (one.kind in (int, float) and not one.advanced)
-    }
-
-
 class Search:
     """A search in progress. Each `next` waits briefly for trials to finish; any thread may read `table`."""
 
@@ -110,7 +97,7 @@ class Search:
         self.settled = False  # a trial was sure of its answer, or right, so the search may end early
         self._least_trials = least_trials
         self._varies_seed = "seed" not in fixed
-        self._ranges = {name: _distribution(one, self.start[name]) for name, one in self.varied.items()}
+        self._ranges = {name: distribution(one, self.start[name]) for name, one in self.varied.items()}
         self._study = _new_study()
         # TPE alone would circle the first half-right answer, so every other trial is drawn at random.
         seed = self.start["seed"] % 2**31
@@ -205,7 +192,7 @@ class Search:
         if number:
             self._study.sampler = self._samplers[number % 2]
             self._asked[number] = asked = self._study.ask(self._ranges)
-            options |= {name: _rounded(self.varied[name], value) for name, value in asked.params.items()}
+            options |= {name: rounded(self.varied[name], value) for name, value in asked.params.items()}
             # Seeds have no order that a sampler could learn, so each trial has the next.
             options["seed"] = (options["seed"] + number * self._varies_seed) % 2**53
         self._options.append(options)
@@ -260,25 +247,6 @@ class Search:
         return {name: float(share) for name, share in shares.items()}
 
 
-def _distribution(option: Option, value: Any) -> BaseDistribution:
-    """The values worth trying, for an option that starts at `value`."""
-    if option.kind is bool:
-        return CategoricalDistribution((False, True))
-    usual = option.usual
-    low, high = usual or (option.low, option.high)
-    if usual and value not in (None, option.default):
-        low, high = min(low, value), max(high, value)
-    elif not usual and option.log and value:
-        low, high = max(low, value / 10), min(high, value * 10)
-    kind = IntDistribution if option.kind is int else FloatDistribution
-    return kind(option.kind(low), option.kind(high), log=option.log and low > 0)
-
-
-def _rounded(option: Option, value: Any) -> Any:
-    """Three digits, so that it reads well on a slider and in a link."""
-    return float(min(max(float(f"{value:.3g}"), option.low), option.high)) if option.kind is float else value
-
-
 def _new_study() -> optuna.Study:
     verbosity = optuna.logging.get_verbosity()
     optuna.logging.set_verbosity(optuna.logging.WARNING)  # it would announce the study
@@ -286,61 +254,3 @@ def _new_study() -> optuna.Study:
         return optuna.create_study()
     finally:
         optuna.logging.set_verbosity(verbosity)
-
-
-def tune(
-    problem: Problem[R],
-    method: str,
-    *,
-    time_limit: float,
-    truth: Any = None,
-    executor: Executor | None = None,
-    **options: Any,
-) -> Tuned[R]:
-    """Search a method's main numbers, such as ε, λ and ω, and its seed.
-
-    The first trial has the defaults, and Optuna proposes the others, by TPE and at random in turn. A trial
-    is scored by the problem's first metric if `truth` is given; else by its mean confidence; else, for a
-    method that gives none, by its error on held-out entries. Hopeless trials are dropped part way. The
-    search ends early once a trial is sure of every match or, with `truth`, exactly right.
-
-    Parameters
-    ----------
-    problem : Problem
-        The data.
-    method : str
-        One of `methods(problem)`.
-    time_limit : float
-        Seconds for the whole search. It waits longer only while no trial has finished.
-    truth : optional
-        The known answer. It scores the trials; the method never sees it.
-    executor : concurrent.futures.Executor, optional
-        Where the trials run, as in `sweep`. By default, one local process per core.
-    **options
-        Options that stay fixed, and so are not searched.
-
-    Returns
-    -------
-    Tuned
-        The best `options`, their `result`, and the table of `trials`.
-
-    References
-    ----------
-    Akiba, Sano, Yanase, Ohta and Koyama, "Optuna: A Next-generation Hyperparameter Optimization
-    Framework", KDD 2019.
-
-    Examples
-    --------
-    >>> import corrcore as cc
-    >>> problem, truth = cc.example("blocks", "synthetic", rows=20)
-    >>> tuned = cc.tune(problem, "m3o", time_limit=1, max_iterations=50)
-    >>> list(tuned.trials.columns[:3])
-    ['epsilon', 'lam', 'omega']
-    >>> again = cc.solve(problem, "m3o", **tuned.options)
-    """
-    search = Search(as_case(problem, truth), method, time_limit, options, options, executor)
-    try:
-        deque(search, maxlen=0)
-    finally:
-        search.close()
-    return search.result()

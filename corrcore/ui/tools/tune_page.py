@@ -9,7 +9,8 @@ from corrcore.drawing.sweeps import SweptAxis
 from corrcore.errors import InputError
 from corrcore.phrases import counted
 from corrcore.running.api import methods
-from corrcore.running.tuning.search import Search, searched
+from corrcore.running.tuning.ranges import searched
+from corrcore.running.tuning.search import Search
 from corrcore.ui.catalogue import TUNE, heading
 from corrcore.ui.links import write_link
 from corrcore.ui.live.board import board
