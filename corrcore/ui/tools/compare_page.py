@@ -44,11 +44,10 @@ def compare_page() -> None:
         with st.sidebar:
             space = sidebar.choose_problem_and_data("compare")
             entries = _choose_entries(space)
-        worker = _controls(space, entries)
+        worker, busy = _controls(space, entries)
     except InputError as error:
         st.error(literal(str(error)), icon=":material/error:")
         return
-    busy = worker is not None and worker.busy
     st.fragment(_standings, run_every=refresh_seconds() if busy else None)(space, entries, worker, busy)
 
 
@@ -86,8 +85,8 @@ def _choose_entries(space: Workspace) -> Entries:
     }
 
 
-def _controls(space: Workspace, entries: Entries) -> RemoteWorker | None:
-    """Draw the buttons, and return the race on the current data, if there is one."""
+def _controls(space: Workspace, entries: Entries) -> tuple[RemoteWorker | None, bool]:
+    """Draw the buttons. Returns any race on the current data, and whether they were drawn for a busy one."""
     assert space.case is not None
     last, kept = state_of(_LastRace), kept_runs(space.family.name)
     if last.worker and last.worker.case is not space.case:
@@ -110,7 +109,7 @@ def _controls(space: Workspace, entries: Entries) -> RemoteWorker | None:
         visitor().take_on([last.worker])
         last.worker.play()
         st.rerun()
-    return worker
+    return worker, busy
 
 
 def _standings(space: Workspace, entries: Entries, worker: RemoteWorker | None, busy: bool) -> None:
