@@ -21,8 +21,8 @@ def column_groups(
         for column in group:
             if owners.setdefault(column, place) != place:
                 raise InputError(
-                    f"Column {table.columns[column]} is in part {owners[column] + 1} and in part {place + 1}. "
-                    "Give it to one of them."
+                    f"Column {table.columns[column]} is in part {owners[column] + 1} and in part "
+                    f"{place + 1}. Give it to one of them."
                 )
     first, *others = (table.iloc[:, list(group)] for group in groups)
     return [first, *(block if aligned else block.reset_index(drop=True) for block in others)]

@@ -71,7 +71,9 @@ def has_gap(components: Components) -> bool:
     if len(spreads) < 2:
         return True
     rank = int(np.argmax(spreads[:-1] / spreads[1:])) + 1
-    return bool(spreads[rank - 1] > GAP * spreads[rank])
+    # Many tables have one axis of overall size, and below it a slope that is no floor.
+    sloping = rank == 1 and spreads[1] > GAP * spreads[-1]
+    return bool(spreads[rank - 1] > GAP * spreads[rank] and not sloping)
 
 
 def without_sort_keys(first: Array, second: Array) -> tuple[Array, Array]:

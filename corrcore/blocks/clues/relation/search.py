@@ -21,8 +21,20 @@ AXES, TURNED_AXES = 10, 5
 ALIGNING_ROUNDS = 8
 SHARPNESS = 5.0  # of a start's plan, in standard deviations of its scores
 FIRST_SIZES, LATER_SIZES = range(6, 13), range(10, 24)
+COMPONENTS = 40
 CLOSEST = 0.9  # while self-training; higher correlations would freeze the plan
 MOST_LISTED = 150_000  # pairs of a plan that are kept
+
+
+class Focus(NamedTuple):
+    """What a plan attends to."""
+
+    size: int  # components fade out around this one: a cut would lose those that the views rank apart
+    directions: int = COMPONENTS  # of the relation, the strongest first
+    keenness: float = 1.0
+
+
+FINAL = Focus(LATER_SIZES[-1])
 
 
 class Plan(NamedTuple):
@@ -93,9 +105,9 @@ class RelationSearch:
         cross, information = self._train(attempt.cross, LATER_SIZES, MOST_FINISHED)
         return attempt._replace(cross=cross, information=information)
 
-    def pairing(self, attempt: Descent, size: int = LATER_SIZES[-1]) -> Pairing:
+    def pairing(self, attempt: Descent, focus: Focus = FINAL) -> Pairing:
         first, second, _ = self._samples[MOST_FINISHED]
-        u, kernel, v = self._plan(attempt.cross, size, MOST_FINISHED, rounds=12)
+        u, kernel, v = self._plan(attempt.cross, focus, MOST_FINISHED, rounds=12)
         chances = u[:, None] * kernel * v
         least = np.quantile(
             chances.ravel()[:: 1 + chances.size // 50_000], max(0, 1 - MOST_LISTED / chances.size)
@@ -108,26 +120,36 @@ class RelationSearch:
         )
 
     def _trained(self, plan: Plan, likeness: float) -> Descent:
-        first, second, _ = self._samples[MOST_SEARCHED]
-        cross = plan.cross(self.views[0].white[first], self.views[1].white[second])
+        cross = plan.cross(*self._points(MOST_SEARCHED))
         return Descent(self, *self._train(cross, FIRST_SIZES, MOST_SEARCHED), likeness)
 
+    def _points(self, most: int) -> tuple[Array, Array]:
+        first, second, _ = self._samples[most]
+        return self.views[0].white[first, :COMPONENTS], self.views[1].white[second, :COMPONENTS]
+
     def _train(self, cross: Array, sizes: Iterable[int], most: int) -> tuple[Array, float]:
-        x, y = (
-            view.white[rows, : LATER_SIZES[-1] + 1]
-            for view, rows in zip(self.views, self._samples[most], strict=False)
-        )
         for size in sizes:
-            cross = self._plan(cross, size, most).cross(x, y)
+            cross = self._plan(cross, Focus(size), most).cross(*self._points(most))
         correlations = np.linalg.svd(cross[:size, :size], compute_uv=False).clip(max=0.995)
         return cross, float(-np.log1p(-(correlations**2)).sum() / 2)
 
-    def _plan(self, cross: Array, size: int, most: int, rounds: int = 3) -> Plan:
-        first, second, fixed = self._samples[most]
-        left, correlations, right = np.linalg.svd(cross[:size, :size], full_matrices=False)
+    def _plan(self, cross: Array, focus: Focus, most: int, rounds: int = 3) -> Plan:
+        own, other = (_fading(view.spreads[:COMPONENTS], focus.size) for view in self.views)
+        fading = np.outer(own, other)
+        left, correlations, right = np.linalg.svd(cross * fading, full_matrices=False)
         correlations = correlations.clip(max=CLOSEST)
-        x, y = self.views[0].white[first, : len(left)], self.views[1].white[second, : right.shape[1]]
-        return _balanced(x @ (left * (correlations / (1 - correlations**2)) @ right) @ y.T, fixed, rounds)
+        correlations[focus.directions :] = 0
+        # In wide tables, the fading hides much of the correlations. Narrow ones would overfit.
+        keenness = focus.keenness * float(
+            np.interp(len(correlations), (COMPONENTS / 2, COMPONENTS), (1, 1.5))
+        )
+        gains = (left * (keenness * correlations / (1 - correlations**2)) @ right) * fading
+        x, y = self._points(most)
+        return _balanced(x @ gains @ y.T, self._samples[most][2], rounds)
+
+
+def _fading(spreads: Array, size: int) -> Array:
+    return spreads / np.hypot(spreads, spreads[size] if size < len(spreads) else 0.3 * spreads[-1])
 
 
 def directions(view: Components, power: float, count: int = AXES) -> Array:

@@ -14,6 +14,7 @@ from corrcore.blocks.clues.relation.search import (
     FIRST_SIZES,
     TURNED_AXES,
     Descent,
+    Focus,
     RelationSearch,
 )
 
@@ -23,6 +24,8 @@ FINALISTS = 3
 STRIKING = 1.3  # times a wave's median information: such a start is refined at once
 MOST_REFINED = 4
 CLEARLY_ALIKE = 1.12  # times the information that is left when one table's rows are taken apart
+# Without known pairs, only the strongest few directions are more than the luck of the fit.
+KINDS, GUIDED_KINDS = Focus(4, directions=3, keenness=2), Focus(FIRST_SIZES[-1], keenness=2)
 
 
 class Kinds(NamedTuple):
@@ -108,7 +111,7 @@ class Waves:
         )
         if best.information < CLEARLY_ALIKE * max(apart.from_axes(number).information for number in range(6)):
             return None
-        return Kinds(best.search.pairing(best, FIRST_SIZES[-1]), _clouds(best))
+        return Kinds(best.search.pairing(best, GUIDED_KINDS if self._guided else KINDS), _clouds(best))
 
 
 def _information(attempt: Descent) -> float:

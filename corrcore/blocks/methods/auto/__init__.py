@@ -26,10 +26,11 @@ def steps(problem: ShuffledBlocks, options: RunOptions, rng: Generator) -> Itera
 
 def link(linker: Linker) -> Iterator[Moment]:
     yield from linker.for_each_open(linker.use_shared_columns, linker.use_order)
-    if linker.open and linker.looks_low_rank:
+    factors_first = bool(linker.open) and (linker.is_small or linker.looks_low_rank)
+    if factors_first:
         yield from linker.search_factors()
     yield from linker.for_each_open(linker.learn_relation)
-    if linker.open and not linker.looks_low_rank:
+    if linker.open and not factors_first:
         yield from linker.search_factors()
 
 

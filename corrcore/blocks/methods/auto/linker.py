@@ -30,7 +30,7 @@ FEWEST_RELATED = 20  # rows from which a relation can be learned
 FEWEST_BEYOND_FACTORS = 150
 MANY_KNOWN = 30
 MOSTLY_OBSERVED = 0.5
-SMALL = 15_000  # cells, up to which the factor model is quick at any rank
+SMALL, SHORT = 15_000, 300  # cells and rows, up to which the factor model is quick at any rank
 FIRM_ORDER = 0.3  # with this share of rows in place, a search has nothing to add
 
 
@@ -205,7 +205,11 @@ class Linker:
     def looks_low_rank(self) -> bool:
         """Whether the factor model is likely to fit, is the only one that could, or costs little to try."""
         blocks = [block[:: 1 + len(block) // SAMPLE] for block in self.problem.blocks if block.size]
-        return sum(block.size for block in blocks) <= SMALL or self._has_factors(blocks)
+        return (self.is_small and self.problem.rows <= SHORT) or self._has_factors(blocks)
+
+    @property
+    def is_small(self) -> bool:
+        return sum(block.size for block in self.problem.blocks) <= SMALL
 
     @staticmethod
     def _has_factors(blocks: list[Array]) -> bool:
