@@ -12,7 +12,7 @@ from typing import Any
 import pandas as pd
 
 import corrcore as cc
-from corrcore.blocks.naming import labelled, naming_column
+from corrcore.blocks.naming import labelled
 from corrcore.blocks.pair_lists import known_pairs
 from corrcore.blocks.problem import BlocksResult, ShuffledBlocks
 from corrcore.blocks.report import matches_table, outcome
@@ -33,7 +33,7 @@ def match(arguments: Namespace) -> BlocksResult:
     result = cc.solve(problem, arguments.method, seed=arguments.seed, progress=not arguments.quiet, **limit)
     if beside:
         _write(result.joined, beside)
-    _write(result.joined if arguments.joined is True else _matches(result), arguments.output)
+    _write(result.joined if arguments.joined is True else matches_table(result), arguments.output)
     print(
         *filter(None, [outcome(result, None), result.explanation]),
         *result.warnings,
@@ -58,17 +58,6 @@ def _check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None]
         if output.suffix.lower() in _NOT_WRITTEN:
             warnings.warn(f"{output} will hold CSV. The only other format is .xlsx.", stacklevel=1)
         written.append(output.resolve())
-
-
-def _matches(result: BlocksResult) -> pd.DataFrame:
-    """Where a table has no labels, a column of names stands in for them."""
-    lines = matches_table(result).astype({"label": object, "partner_label": object})
-    for place in range(len(result.matches)):
-        table = result.problem.table(place)
-        if (name := naming_column(table)) is not None:
-            own, side = (lines["block"] == place, "partner_") if place else (slice(None), "")
-            lines.loc[own, f"{side}label"] = table[name].to_numpy()[lines.loc[own, f"{side}row"]]
-    return lines
 
 
 def _write(table: pd.DataFrame, path: Path | None) -> None:

@@ -8,7 +8,7 @@ from streamlit.testing.v1 import AppTest
 from corrcore.files import limits
 from corrcore.files.images import png_bytes
 
-GOOD = ("good.csv", b"name,x,y\nAnn,1,2\nBob,3,\n", "text/csv")
+GOOD = ("good.csv", b"id,x,y\nAnn,1,2\nBob,3,\n", "text/csv")
 
 
 def page():
@@ -25,7 +25,7 @@ def page():
     if not state.get("away"):
         with st.sidebar:
             try:
-                state["got"] = getattr(form, state.get("ask", "tables"))("Files", "files")
+                state["got"] = getattr(form, state.get("ask", "mixed_tables"))("Files", "files")
                 if "roles" in state and state["got"]:
                     state["assigned"] = form.assign_columns(state["got"], state["roles"], optional=["Score"])
                 size = state.get("size", 0) * bool(state["got"])
@@ -36,7 +36,7 @@ def page():
                 state["problem"] = str(error)
 
 
-def visit(*files, ask="tables"):
+def visit(*files, ask="mixed_tables"):
     app = AppTest.from_function(page, default_timeout=60)
     app.session_state["ask"] = ask
     app.run()
@@ -206,7 +206,7 @@ def test_a_photo_that_was_turned_upright_gets_no_warning_sign():
 
 def test_names_are_never_markdown():
     picture = "![x](picture.png)"
-    app = visit((f"{picture}.csv", f"a,{picture},b\nAnn,x,1\n".encode(), "text/csv"))
+    app = visit((f"{picture}.csv", f"a,{picture}\n1.5,12a\n2.5,7\n3.5,8\n".encode(), "text/csv"))
     shown = [caption.value for caption in app.caption if "picture" in caption.value]
     assert len(shown) >= 2
     assert not any("picture" in outside for text in shown for outside in text.split("`")[::2])

@@ -13,7 +13,7 @@ from corrcore.errors import InputError
 from corrcore.files.headings import require_columns
 from corrcore.files.images import image_reading
 from corrcore.files.reading import Reading
-from corrcore.files.tables import mixed_reading, records_reading, sparse_reading, table_reading
+from corrcore.files.tables import mixed_reading, records_reading, sparse_reading
 from corrcore.phrases import counted
 from corrcore.running.family import Case
 from corrcore.ui.internals import release_upload
@@ -93,14 +93,6 @@ class UploadForm:
         )
         self.preview.text(" ".join(f"{role}: column {name}." for role, name in roles.items()))
         return roles
-
-    def table(self, label: str, name: str, *, help: str | None = None) -> Reading[pd.DataFrame] | None:
-        """One file, as `read_table` reads it."""
-        return _only(self._ask(label, name, help, table_reading))
-
-    def tables(self, label: str, name: str, *, help: str | None = None) -> list[Reading[pd.DataFrame]]:
-        """Several files, in the order in which they came."""
-        return self._ask(label, name, help, table_reading, several=True)
 
     def mixed_tables(self, label: str, name: str, *, help: str | None = None) -> list[Reading[pd.DataFrame]]:
         """Several files, as `read_mixed` reads them: text, dates and ids stay beside the numbers."""
