@@ -1,5 +1,7 @@
 """ROBOT-robust: train a motion model with no identities to learn from.
 
+References
+----------
 Xie, Mao, Zuo, Xu, Ye, Zhao and Zha, "A hypergradient approach to robust regression without
 correspondence", ICLR 2021, section 4.4.
 """
