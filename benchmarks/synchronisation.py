@@ -178,7 +178,7 @@ def misfits() -> Table:
     return Table(
         "Sure matches where the model does not hold",
         f"`auto` on {len(SEEDS)} instances of each. A match is sure if both its points have a confidence of "
-        f"{SURE} or more. Other instances of most of these kinds guided the confidence. In the last two rows "
+        f"{SURE} or more. These instances and others like them guided the confidence. In the last two rows "
         "the model does hold.",
         rows,
     )

@@ -129,7 +129,7 @@ def inspect(result: MatchesResult, item: Item) -> list[Inspection]:
 
     partners = row[row != point]
     runners_up = [
-        card(rival, len(rival), None if sure is None else (1 - sure) * len(rival) / len(rejected))
+        card(rival, len(rival), None if sure is None else (1 - sure) * len(rival) / len(given))
         for rival in rivals
     ]
     partner = card(partners, int(kept.sum()), sure) if len(partners) else None

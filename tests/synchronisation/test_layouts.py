@@ -127,8 +127,7 @@ def test_an_unknown_header_is_listed_and_not_guessed():
 @pytest.mark.parametrize("labels", [("007", "7", "07"), ("NA", "null", "None"), ("1.1", "1.10", "1e3")])
 def test_labels_stay_as_they_were_typed(labels):
     rows = [f"{labels[0]},{name},{labels[1]},{name}" for name in labels]
-    header = "image_id_a,point_id_a,image_id_b,point_id_b"
-    records = cc.read_records("\n".join([header, *rows]).encode(), header=True, text=header.split(","))
+    records = cc.read_records("\n".join(["image_a,point_a,image_b,point_b", *rows]).encode())
     problem = layouts.from_pairs(records, layouts.likely_pair_columns(records), None, None)
     table = report.identities_table(cc.solve(problem))
     assert (set(table["object"]), set(table["point"])) == (set(labels[:2]), set(labels))

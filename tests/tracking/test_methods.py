@@ -210,7 +210,8 @@ def test_one_who_goes_behind_and_two_who_come_out_make_a_doubtful_link():
     assert "frame 20" in look.subject.values["To"]
     assert look.partner.confidence == pytest.approx(0.5, abs=0.1)
     assert [card.item for card in look.runners_up] == [Item("track", 1)]
-    assert result.figure("paths").data[1].meta["marks"][0]["numbers"] == [0] * 44
+    assert result.figure("paths").data[1].meta["marks"][0]["numbers"] == [0]
+    assert not any(trace.meta for trace in result.figure("paths_before").data)
 
 
 @pytest.mark.parametrize("title", ["Frames out of order", "A cut every 10 frames"])

@@ -72,7 +72,9 @@ METHOD = Method(
     summary="Fits a low-rank matrix between 0 and 1 by ADMM: needs no exact universe, but is slow.",
     options=MatchAlsOptions,
     steps=steps,
-    rule=r"\min_{X=AB^\top}\ \langle <<match_cost>> - W,\ X\rangle"
-    r" + \tfrac{<<lam>>}{2}\big(\|A\|^2+\|B\|^2\big) \qquad 0 \le X \le 1,\ X_{ii}=I \qquad \mu = <<mu>>",
+    rule=r"\begin{gathered} "
+    r"\min_{X=AB^\top}\ \langle <<match_cost>> - W,\ X\rangle"
+    r" + \tfrac{<<lam>>}{2}\big(\|A\|^2+\|B\|^2\big) \\ 0 \le X \le 1,\ X_{ii}=I \qquad \mu = <<mu>>"
+    r" \end{gathered}",
     refusal=dense_limit("match-als", MOST_POINTS),
 )

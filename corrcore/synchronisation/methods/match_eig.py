@@ -40,7 +40,9 @@ METHOD = Method(
     summary="Rounds each block of W's low-rank approximation alone: quick, but cycles may stay broken.",
     options=MatchEigOptions,
     steps=steps,
-    rule=r"U \Lambda U^\top \gets \text{the top } d \text{ eigenpairs of } W \qquad "
-    r"P_{ij} \gets \mathrm{greedy}\big(U_i \Lambda U_j^\top > <<threshold>>\big)",
+    rule=r"\begin{gathered} "
+    r"U \Lambda U^\top \gets \text{the top } d \text{ eigenpairs of } W \\ "
+    r"P_{ij} \gets \mathrm{greedy}\big(U_i \Lambda U_j^\top > <<threshold>>\big)"
+    r" \end{gathered}",
     refusal=dense_limit("match-eig", MOST_POINTS),
 )

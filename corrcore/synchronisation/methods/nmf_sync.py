@@ -56,7 +56,9 @@ METHOD = Method(
     summary="Factorises W into non-negative parts from a spectral start, then reads identities off them.",
     options=NmfSyncOptions,
     steps=steps,
-    rule=r"H \gets H \circ \frac{WU}{H U^\top U} \qquad U \gets U \circ \frac{WH}{U H^\top H} \qquad "
-    r"\|W - UH^\top\|^2 = <<objective>>",
+    rule=r"\begin{gathered} "
+    r"H \gets H \circ \frac{WU}{H U^\top U} \qquad U \gets U \circ \frac{WH}{U H^\top H} \\ "
+    r"\|W - UH^\top\|^2 = <<objective>>"
+    r" \end{gathered}",
     refusal=too_large,
 )

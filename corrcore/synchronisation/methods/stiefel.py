@@ -153,9 +153,11 @@ METHOD = Method(
     summary="Finds W's leading eigenspace while turning its basis U sparse, then reads identities off U.",
     options=StiefelOptions,
     steps=steps,
-    rule=r"h \gets U^\top U^{\circ(<<power>>-1)} \qquad "
-    r"Z \gets I + <<step_scale>>\,(h-h^\top)\,/\,\|h-h^\top\|_\infty \qquad "
-    r"UR \gets \mathrm{QR}(WUZ) \qquad \mathrm{tr}\,h = <<sparsity>>",
+    rule=r"\begin{gathered} "
+    r"h \gets U^\top U^{\circ(<<power>>-1)} \qquad "
+    r"Z \gets I + <<step_scale>>\,(h-h^\top)\,/\,\|h-h^\top\|_\infty \\ "
+    r"UR \gets \mathrm{QR}(WUZ) \qquad \mathrm{tr}\,h = <<sparsity>>"
+    r" \end{gathered}",
     refusal=too_large,
     departure="It goes on turning U after the paper stops, and then mends the rounded answer.",
     published=PUBLISHED,

@@ -70,7 +70,7 @@ def prediction_miss(run: Run, truth: TrackingTruth | None = None) -> Figure:
 
 def paths_before(run: Run, truth: TrackingTruth | None = None) -> Figure:
     """Where each untrained track is over time. Crosses mark identity switches."""
-    return _paths(run.problem, run.step.untrained_tracks if run.step else None, truth)
+    return _paths(run.problem, run.step.untrained_tracks if run.step else None, truth, marks=False)
 
 
 def paths(run: Run, truth: TrackingTruth | None = None) -> Figure:
@@ -78,7 +78,10 @@ def paths(run: Run, truth: TrackingTruth | None = None) -> Figure:
     return _paths(run.problem, run.step.tracks if run.step else None, truth)
 
 
-def _paths(problem: Detections, tracks: Array | None, truth: TrackingTruth | None) -> Figure:
+def _paths(
+    problem: Detections, tracks: Array | None, truth: TrackingTruth | None, marks: bool = True
+) -> Figure:
+    """Only the answer has `marks`: the untrained tracker gives the same ids to other objects."""
     first = problem.frames[0] if truth is None else max(problem.frames[0], truth.tracks[:, 0].min())
     last = first + PATH_FRAMES * problem.stride
     axes: dict[str, Any] = {"xaxis": axis("Frame"), "yaxis": axis("x of the centre")}
@@ -88,26 +91,28 @@ def _paths(problem: Detections, tracks: Array | None, truth: TrackingTruth | Non
         dots = _points(problem.frames[rows], problem.centred[rows, 0])
         return figure([dots | {"mode": "markers", "marker": {"color": GREY, "size": 3}}], **axes)
     tracks = tracks[(tracks[:, 0] >= first) & (tracks[:, 0] <= last)]
-    every = 1 + len(tracks) // PATH_POINTS
-    shown = tracks[np.isin(tracks[:, 0], np.unique(tracks[:, 0])[::every])]
-    shown = shown[np.argsort(shown[:, 1], kind="stable")]
+    by_id = tracks[np.argsort(tracks[:, 1], kind="stable")]
+    ids, starts, lengths = np.unique(by_id[:, 1], return_index=True, return_counts=True)
+    # As many points for each track, and then a break, so that a whole path is one mark.
+    along = np.linspace(0, 1, np.clip(PATH_POINTS // max(len(ids), 1), 2, lengths.max(initial=2)))
+    lines = by_id[starts[:, None] + np.round(along * (lengths[:, None] - 1)).astype(int)]
+    lines = np.pad(lines, [(0, 0), (0, 1), (0, 0)], constant_values=np.nan)
     traces = []
     for shade, colour in enumerate(PALETTE):
-        own = shown[shown[:, 1] % len(PALETTE) == shade]
-        own = np.insert(own, np.flatnonzero(np.diff(own[:, 1])) + 1, np.nan, axis=0)
-        line = {"mode": "lines", "line": {"color": colour}, "showlegend": False}
-        traces.append(_centres(own, line))
+        own = ids % len(PALETTE) == shade
+        trace = _centres(lines[own].reshape(-1, 6)) | {"mode": "lines", "line": {"color": colour}}
+        trace["showlegend"] = False
+        traces.append(marked(trace, "track", ids[own] - 1) if marks else trace)
     if truth is not None:
         switched = tracks[evaluate(tracks, truth).switched]
         name = f"Identity switches: {len(switched):,}"
-        marks = {"mode": "markers", "marker": WRONG_MARKER | {"size": 11}, "name": name, "showlegend": True}
-        traces.append(_centres(switched, marks))
+        style = {"mode": "markers", "marker": WRONG_MARKER | {"size": 11}, "name": name, "showlegend": True}
+        traces.append(_centres(switched) | style)
     return figure(traces, **axes)
 
 
-def _centres(tracks: Array, style: Trace) -> Trace:
-    trace = _points(tracks[:, 0], tracks[:, 2] + tracks[:, 4] / 2) | style
-    return marked(trace, "track", np.nan_to_num(tracks[:, 1]) - 1)
+def _centres(tracks: Array) -> Trace:
+    return _points(tracks[:, 0], tracks[:, 2] + tracks[:, 4] / 2)
 
 
 def _points(x: Array, y: Array) -> Trace:

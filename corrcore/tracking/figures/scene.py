@@ -58,18 +58,20 @@ def _traces(problem: Detections, views: Views, place: int) -> list[Trace]:
         now, trails = _with_trails(table, problem.frames_at(problem.times[problem.starts[place]] - TRAIL))
         x, y = (np.hstack(parts) for parts in zip(_outlines(now[:, 2:]), trails, strict=True))
         ids = now[:, 1].astype(int)
+        # The last view holds the answer. An earlier one gives the same ids to other objects.
+        items = ids - 1 if number == len(views) else np.full(len(ids), -1)
         for shade, colour in enumerate(PALETTE):
             own = ids % len(PALETTE) == shade
             points = {"x": short(x[own]), "y": short(y[own])}
             lines = common | points | {"mode": "lines", "line": {"color": colour}}
-            traces.append(marked(lines, "track", ids[own] - 1))
+            traces.append(marked(lines, "track", items[own]))
         labels = {
             "x": short(now[:, 2] + now[:, 4] / 2),
             "y": short(now[:, 3]),
             "text": ids.astype(str).tolist(),
         }
         traces.append(
-            marked(common | labels | {"mode": "text", "textposition": "top center"}, "track", ids - 1)
+            marked(common | labels | {"mode": "text", "textposition": "top center"}, "track", items)
         )
     return traces
 

@@ -33,8 +33,7 @@ DOUBTFUL = 0.75  # a mean confidence that earns a warning
 UNCHECKED = 0.7  # the most confidence in matches that no triangle has tested
 DOUBT = "The matches agree too little to be sure: very different answers fit them about as well."
 SHARED_DOUBT = (
-    "Many pairs of objects repeat the same errors, so agreeing proves little. The answer may hold errors "
-    "that close their cycles, and few points are sure."
+    "Many pairs of objects repeat the same errors, so the answer may hold some that cannot be seen."
 )
 NO_TRIANGLES = "No point is matched around three objects, so the matches could not be checked. None is sure."
 
@@ -181,8 +180,9 @@ METHOD = Method(
     summary="Trusts the pairs of objects that agree around triangles, and keeps the best of three starts.",
     options=RunOptions,
     steps=steps,
-    rule=r"w_{ij} \gets e^{-40\,\cdot\,\text{triangle error}} \qquad "
+    rule=r"\begin{gathered} "
+    r"w_{ij} \gets e^{-40\,\cdot\,\text{triangle error}} \qquad w, c \gets \text{refit} \\ "
     r"P_i \gets \mathrm{assign}\Big(\textstyle\sum_j (w_{ij} W_{ij} - c_{ij})\, P_j\Big) \qquad "
-    r"w, c \gets \text{refit} \qquad \log L = <<objective>>",
+    r"\log L = <<objective>> \end{gathered}",
     refusal=refusal,
 )

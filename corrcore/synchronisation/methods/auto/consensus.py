@@ -10,6 +10,7 @@ from corrcore.arrays import Array
 from corrcore.synchronisation.core.evidence import Evidence, fitted
 from corrcore.synchronisation.core.reassign import reassign, renumbered
 from corrcore.synchronisation.core.triangles import Trust
+from corrcore.synchronisation.methods.auto.shared_errors import errors_are_shared
 from corrcore.synchronisation.problem import PairwiseMatches
 from corrcore.synchronisation.rounding import membership
 
@@ -22,8 +23,9 @@ SWEEPS = 6
 
 def draws(problem: PairwiseMatches, trust: Trust, labels: Array, rng: Generator) -> Iterator[Array]:
     """A chain of noisy reassignments, which wanders among the answers that the matches allow."""
-    # A link's own rate of error is fitted to the answer, and would vouch for it however wrong it is.
-    trust = trust._replace(uneven=trust.only_near)
+    # A link's own rate of error is fitted to the answer, and would vouch for it however wrong it is. Where
+    # errors are shared, `allowance` sees to that, and one common rate would let the wrong majority win.
+    trust = trust._replace(uneven=trust.uneven and errors_are_shared(problem, trust, labels))
     count, start, evidence = len(problem.sizes), labels, fitted(problem, trust, labels)
     affordable = min(ASSIGNMENTS // count, CELLS // np.sum(problem.sizes**2))
     for drawn in range(1, int(np.clip(affordable, FEWEST_DRAWS, MOST_DRAWS)) + 1):
