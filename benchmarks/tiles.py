@@ -113,7 +113,7 @@ def missing_pixels() -> Table:
 
 
 def confidence() -> Table:
-    photos = jigsaw_photos(6)
+    photos = jigsaw_photos(4)
     corner = puzzles(squares(photos, 120), 20, UPPER_LEFT, missing=0.3)
     trials = [
         ("Photos, 36 tiles", "auto", puzzles(squares(photos, 180), 30, missing=0.3)),
@@ -137,7 +137,7 @@ def confidence() -> Table:
             }
         )
     method = (
-        "Tiles that may have moved, pooled over the first six photos of the jigsaw benchmark, mostly in 64 "
+        "Tiles that may have moved, pooled over the first four photos of the jigsaw benchmark, mostly in 64 "
         "tiles. Sure means a confidence of 0.9 or more. From the fourth row on, the input breaks the model; "
         "in the last five no tile has a right place. The confidence was tuned on these kinds of case, made "
         "from other photos."
