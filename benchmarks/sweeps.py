@@ -7,7 +7,7 @@ import corrcore as cc
 from benchmarks.harness import Table, timed
 from benchmarks.tuning import tuning_by_clock, tuning_by_cpu
 
-GRID = {"epsilon": [0.05, 0.1, 0.2], "omega": [1, 3]}
+GRID: dict[str, list[float]] = {"epsilon": [0.05, 0.1, 0.2], "omega": [1, 3]}
 SEEDS = 4
 
 

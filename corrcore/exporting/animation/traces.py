@@ -88,8 +88,10 @@ def _scatter(axes: Axes, trace: Trace, default: str, label: str | None) -> None:
             below = axes.lines[-1].get_ydata() if trace["fill"] == "tonexty" and axes.lines else 0
             axes.fill_between(x, below, y, color=wash, linewidth=0)
     if "lines" in mode:
-        shape = {"ls": DASHES.get(line.get("dash"), "-"), "ds": _STEPS.get(line.get("shape"), "default")}
-        axes.plot(x, y, color=ink, alpha=ink[3] * opacity, lw=line.get("width", 2), label=label, **shape)
+        dash, steps = DASHES.get(line.get("dash"), "-"), _STEPS.get(line.get("shape"), "default")
+        axes.plot(
+            x, y, color=ink, alpha=ink[3] * opacity, lw=line.get("width", 2), label=label, ls=dash, ds=steps
+        )
     if "markers" in mode:
         symbols = np.broadcast_to(marker.get("symbol", "circle"), len(x)).astype(str)
         sizes = np.broadcast_to(marker.get("size", 6), len(x)) ** 2.0

@@ -82,7 +82,8 @@ class Search:
         executor: Executor | None = None,
         least_trials: int = 1,  # before it may end early
     ) -> None:
-        if isinstance(time_limit, bool) or not isinstance(time_limit, numbers.Real) or not time_limit > 0:
+        is_number = isinstance(time_limit, float | numbers.Real) and not isinstance(time_limit, bool)
+        if not (is_number and time_limit > 0):
             raise InputError(f"time_limit must be a number of seconds above 0, not {time_limit!r}.")
         family = family_of(case.problem)
         chosen = family.method(method)

@@ -116,8 +116,8 @@ def _standings(space: Workspace, entries: Entries, worker: RemoteWorker | None, 
     assert space.case is not None
     if worker is not None and worker.busy != busy:
         st.rerun()
-    lined_up = {name: Snapshot(problem=space.case.problem) for name in entries}
-    runs: dict[str, Snapshot[Any, Any]] = worker.standings() if worker else lined_up
+    lined_up: dict[str, Snapshot[Any, Any]] = {name: Snapshot(problem=space.case.problem) for name in entries}
+    runs = worker.standings() if worker else lined_up
     racing = {id(run.step) for run in runs.values()}
     for name, kept in kept_runs(space.family.name).items():
         if id(kept.step) not in racing:
