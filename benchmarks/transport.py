@@ -86,7 +86,7 @@ def _race(kind: str, n: int, epsilon: float) -> dict[str, Any]:
     method = min(runs, key=lambda name: runs[name].seconds, default=None)
     ours = partial(sinkhorn, cost, epsilon, tolerance=runs[method].error if method else TOLERANCE)
     found = ours()
-    entrants = [ours, *([runs[method].run] if method else [])]
+    entrants: list[Callable[[], Any]] = [ours, *([runs[method].run] if method else [])]
     seconds, *peer = np.min([[_clocked(each)[1] for each in entrants] for _ in range(REPEATS)], axis=0)
     scaling = runs.get(EPSILON_SCALING)
     return {
