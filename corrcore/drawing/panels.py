@@ -29,7 +29,6 @@ class Panel:
     tab: str = MAIN_TAB
     columns: int = 4
     rows: int = 1
-    heavy: bool = False  # no longer read
     shown: Callable[[Snapshot[Any, Any], Any], bool] = lambda run, truth: True
     # What the viewer may pick for this problem, such as a person; `draw` gets each by its name.
     choices: Callable[[Any], tuple[Option, ...]] = lambda problem: ()

@@ -23,7 +23,7 @@ class Visitor:
     """One browser tab. It has one run, race or sweep going at a time, which bounds its memory."""
 
     def __init__(self) -> None:
-        self.belongings: dict[object, Any] = {}
+        self.belongings: dict[tuple[type, str], Any] = {}
         self.problem = "blocks"  # the one seen last, on which Tune and Compare open
         self.last_seen = time.monotonic()
         self._jobs: list[Job] = []
@@ -56,14 +56,6 @@ def visitor() -> Visitor:
 def state_of(kind: type[T], scope: str = "") -> T:
     """This visitor's own instance of a class, made on first use. `scope` keeps several apart."""
     return visitor().own(kind, scope, kind)
-
-
-def kept(name: str, make: Callable[[], T]) -> T:
-    """This visitor's own object of that name, made on first use."""
-    belongings = visitor().belongings
-    if name not in belongings:
-        belongings[name] = make()
-    return belongings[name]
 
 
 def see_off_the_absent() -> bool:
