@@ -47,18 +47,31 @@ def test_a_dragged_tile_is_pinned_everywhere_until_undo(visit, tmp_path, monkeyp
     expect(tab.page).to_have_url(re.compile(f"pins=place(:|%3A)2(:|%3A)tile(:|%3A){right[2]}"))
 
 
-def test_pointing_lights_an_item_up_in_every_panel(visit):
-    tab = visit(FACES)
-    tab.run_to_the_end()
-    tab.click_text("Matching")
-    panels = [tab.page.locator(f"[data-panel={name}]") for name in ("plan", "confidence")]
-    tab.page.mouse.move(*tab.marks("place", "confidence")[4])
+def test_a_row_lights_up_in_every_panel_and_its_match_is_changed_until_undo(visit):
+    right = cc.example("blocks", "synthetic", rows=60, data_seed=0).truth.matches[1]
+    tab = visit("matrices?example=synthetic&rows=60&data_seed=0&method=auto")
+    assert "60 of 60" in tab.run_to_the_end()
+    panels = [tab.page.locator(f"[data-panel={name}]") for name in ("clouds", "plan", "recovered")]
+    place = tab.marks("row0", "recovered")[7]
+    tab.page.mouse.move(*place)
     for panel in panels:
         expect(panel).to_have_attribute("data-lit", re.compile("[1-9]"))
         expect(panel.locator(".board-lights")).to_be_visible()
     tab.status.hover()
     for panel in panels:
         expect(panel).to_have_attribute("data-lit", "0")
+
+    tab.page.mouse.click(*place)
+    expect(tab.inspector.locator(".subject b")).to_contain_text("row 7 (")
+    expect(tab.inspector.locator(".partner b")).to_contain_text(f"row {right[7]} (")
+    rival = tab.inspector.locator(".runner-up b").first.inner_text().split()[1]
+    tab.press("Choose")
+    expect(tab.inspector).to_contain_text("1 pair pinned")
+    expect(tab.status).not_to_contain_text("60 of 60")
+    tab.wait_for_outcome()
+    assert pins_in_address(tab) == f"row0:7:row1:{rival}"
+    tab.press("Undo")
+    expect(tab.status).to_contain_text("60 of 60")
 
 
 def test_tiles_glide_unless_the_viewer_asks_for_less_motion(visit):

@@ -47,6 +47,7 @@ def test_every_preset_takes_a_step_and_gives_its_outcome(name):
         assert visit.space.result.step.iteration == 1
         assert visit.says("Keep and share")
         assert not visit.app.error
+        assert preset.method != "auto" or "try auto" not in " ".join(visit.space.result.warnings)
 
 
 def test_an_unsure_answer_brings_a_question_whose_answer_is_pinned_and_travels_in_the_link():
