@@ -7,6 +7,7 @@ from corrcore.locations import PAGES
 from corrcore.running.family import family_named
 from corrcore.ui import internals
 from corrcore.ui.catalogue import PROBLEMS
+from corrcore.ui.problem import sidebar
 from corrcore.ui.state.workspace import Workspace
 
 PATIENCE = 120
@@ -63,6 +64,20 @@ def test_an_unsure_answer_brings_a_question_whose_answer_is_pinned_and_travels_i
         name: value if isinstance(value, str) else value[0] for name, value in visit.app.query_params.items()
     }
     assert Visit("tiles", **query).space.case.problem.known_pairs.tolist() == [[place, tile]]
+
+
+def test_a_run_that_ends_while_the_page_is_being_drawn_shows_its_outcome(monkeypatch):
+    visit = Visit("blocks", method="m3o", rows=20, max_iterations=2)
+    visit.press("Step")
+
+    def end_the_run(space):
+        if space.worker:
+            space.worker.play()
+            space.worker.settle(PATIENCE)
+
+    monkeypatch.setattr(sidebar, "choose_method", end_the_run)
+    visit.rerun()
+    assert visit.says("Keep and share")
 
 
 def test_one_click_gives_the_published_form_and_another_ours():

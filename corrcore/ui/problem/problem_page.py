@@ -61,6 +61,8 @@ def problem_page(
         worker.play()
     space.starts_on_arrival = False
     phase = phase_of(space)
+    if phase == "ended":  # since `collect`; the stream would agree with this page, and never ask for another
+        st.rerun()
     with toolbar:
         run_controls(space, can_run=usable and not refusal)
     with messages:
