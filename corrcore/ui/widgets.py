@@ -62,7 +62,7 @@ def option_widget(
     draw = partial(bound, label=option.label, key=key, value=value, store=store, disabled=disabled)
     low, high = (option.kind(end) if math.isfinite(end) else None for end in (option.low, option.high))
     automatic = option.nullable
-    spelt = {  # these widgets cannot hold None
+    spelt: dict[str, Any] = {  # these widgets cannot hold None
         "value": AUTOMATIC if value is None else value,
         "store": lambda choice: store(None if automatic and choice == AUTOMATIC else choice),
     }

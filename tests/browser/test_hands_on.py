@@ -64,12 +64,11 @@ def test_a_row_lights_up_in_every_panel_and_its_match_is_changed_until_undo(visi
     tab.page.mouse.click(*place)
     expect(tab.inspector.locator(".subject b")).to_contain_text("row 7 (")
     expect(tab.inspector.locator(".partner b")).to_contain_text(f"row {right[7]} (")
-    rival = tab.inspector.locator(".runner-up b").first.inner_text().split()[1]
-    tab.press("Choose")
+    tab.choose("Another partner", f"row {right[8]}")
     expect(tab.inspector).to_contain_text("1 pair pinned")
     expect(tab.status).not_to_contain_text("60 of 60")
     tab.wait_for_outcome()
-    assert pins_in_address(tab) == f"row0:7:row1:{rival}"
+    assert pins_in_address(tab) == f"row0:7:row1:{right[8]}"
     tab.press("Undo")
     expect(tab.status).to_contain_text("60 of 60")
 
