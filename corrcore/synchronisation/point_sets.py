@@ -101,7 +101,7 @@ def match_point_sets(
 
 def _is_better(shared: Overlap, distances: Array, kept: int) -> bool:
     """Whether matching only the shared points beats matching all, which left these distances."""
-    return len(shared.rows) > np.sum(distances < shared.tolerance) or len(shared.rows) < MOSTLY * kept
+    return len(shared.rows) > int(np.sum(distances < shared.tolerance)) or len(shared.rows) < MOSTLY * kept
 
 
 def object_pairs(count: int, neighbours: int, rng: Generator) -> Array:

@@ -172,7 +172,7 @@ class PairwiseMatches(Problem["MatchesResult"]):
                 "ignored. Check the sizes."
             )
         if len(alone := np.flatnonzero(np.diff(self.matches.indptr) == 0)):
-            names = map(self.name_of, alone)
+            names = map(self.name_of, alone.tolist())
             doubts.append(f"Nothing is matched to {listed(names, 1)}: any partner is a guess.")
         if (count := len(np.unique(self.groups[self.sizes > 0]))) > 1:
             doubts.append(

@@ -112,7 +112,7 @@ def inspect(result: MatchesResult, item: Item) -> list[Inspection]:
         return []
     given = problem.best_matches[[point]].indices
     kept = metrics.are_matched(result.step, np.full(len(given), point), given) if len(given) else given > 0
-    row = result.step.pairs[[point]].indices if labels is None else np.flatnonzero(labels == labels[point])
+    row = result.pairs[[point]].indices if labels is None else np.flatnonzero(labels == labels[point])
     sure = None if result.confidence is None else float(result.confidence[point])
     rejected = given[~kept]
     groups = rejected if labels is None else labels[rejected]

@@ -110,7 +110,7 @@ def truth_from(records: pd.DataFrame, frame_offset: int = 0, columns: Roles | No
     has_area = (tracks[:, 4:] > 0).all(axis=1)
     flagged = table["flag"].to_numpy() != 0 if "flag" in table else np.ones(len(table), bool)
     distracts, note = _distractors(table["class"], flagged) if "class" in table else (flagged & False, "")
-    if empty := np.count_nonzero(flagged & ~has_area):
+    if empty := int(np.count_nonzero(flagged & ~has_area)):
         note = f"{note} {counted(empty, 'row')} of the ground truth with no area did not count.".strip()
     counts = has_area & flagged & ~distracts
     if not counts.any():

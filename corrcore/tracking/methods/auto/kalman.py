@@ -43,7 +43,7 @@ class States(NamedTuple):
 
     def surprise(self) -> Array:
         """The negative log density at 0 under Student's t, up to a constant, summed over a box."""
-        (errors, spread), squares, determinant = self, 0.0, 1.0
+        (errors, spread), squares, determinant = self, np.zeros(()), np.ones(())
         for _ in range(errors.shape[-1]):  # Gaussian elimination: far quicker than a solver on tiny matrices
             pivot = spread[..., 0, 0]
             squares, determinant = squares + errors[..., 0] ** 2 / pivot, determinant * pivot
