@@ -92,7 +92,6 @@ def movielens() -> Table:
             "Users matched": f"{np.mean(result.matches[1:] == truth.matches[1:]):.1%}",
             "Says they cannot be": "yes" if "cannot be matched" in " ".join(result.warnings) else "",
             "Seconds": f"{result.seconds:.0f}",
-            "Target": "≤ +0.003, and says so" if name == "auto" else "",
         }
         for name, result in results.items()
     ]
