@@ -77,7 +77,7 @@ def judgement(problem: ShuffledBlocks, solutions: Mapping[int, Solution], matche
     for place, solution in solutions.items():
         own, evidence[place] = matches[place], solution.evidence
         confidence[place] = solution.confidence(own) * np.where(own < 0, _truly_lone(solution.pairing), 1)
-        runners_up[place] = solution.pairing.runners_up(own)[0]
+        runners_up[place] = solution.runners_up(own)
         runner_up_confidence[place] = solution.confidence(runners_up[place]) * (runners_up[place] >= 0)
         blind = problem.empty_rows[0] | (problem.empty_rows[place][own] & (own >= 0))
         confidence[place, blind] = confidence[place, blind].clip(max=BY_ELIMINATION)

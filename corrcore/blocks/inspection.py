@@ -15,6 +15,7 @@ from corrcore.running.inspection import Card, Inspection, Item, Pin, Pinning
 from corrcore.running.results import SURE
 
 MOST_VALUES, MOST_CLUES, MOST_RUNNERS_UP = 4, 3, 2
+WORTH_ASKING = 0.01  # the share of rows that are expected to be wrong among the doubtful
 MOST_CONSIDERED = 2000  # rows that a question may be about
 
 
@@ -67,7 +68,7 @@ def _card(
         for at in problem.text_first(place)[:MOST_VALUES]
     }
     chance = None if confidence is None else float(confidence)
-    label = f"{problem.row_names(place, [row])[0]} ({problem.names[place]})"
+    label = f"{problem.row_names(place, [row])[0]} in {problem.names[place]}"
     return Card(Item(row_kind(place), int(row)), label, chance, values, notes=tuple(notes))
 
 
@@ -106,7 +107,7 @@ def question(result: BlocksResult) -> Inspection | None:
     doubtful = result.confidence < SURE
     place = int(doubtful.sum(axis=1).argmax())
     rows = np.flatnonzero(doubtful[place])
-    if not len(rows):
+    if np.sum(1 - result.confidence[place, rows]) <= WORTH_ASKING * result.problem.rows:
         return None
     if result.confidence[place, rows].mean() < 0.2 and result.problem.blocks[0].size:
         return match_of(result, place, _landmark(result.problem, place, rows))

@@ -29,12 +29,12 @@ def check_truth(problem: ShuffledBlocks, truth: BlocksTruth) -> None:
 
 
 def score(problem: ShuffledBlocks, step: BlocksStep, truth: BlocksTruth) -> dict[str, float]:
-    known = ~np.isnan(truth.matrix)
-    error = np.linalg.norm((step.fitted() - truth.matrix)[known])
-    return {
-        "wrong_matches": float((step.matches[1:] != truth.matches[1:]).sum(axis=1).mean()),
-        "relative_error": float(error / (np.linalg.norm(truth.matrix[known]) or 1)),
-    }
+    scores = {"wrong_matches": float((step.matches[1:] != truth.matches[1:]).sum(axis=1).mean())}
+    if problem.mostly_numbers:
+        known = ~np.isnan(truth.matrix)
+        error = np.linalg.norm((step.fitted() - truth.matrix)[known])
+        scores["relative_error"] = float(error / (np.linalg.norm(truth.matrix[known]) or 1))
+    return scores
 
 
 def hold_out(problem: ShuffledBlocks, rng: Generator) -> HeldOut:

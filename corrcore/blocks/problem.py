@@ -117,6 +117,12 @@ class ShuffledBlocks(Problem["BlocksResult"]):
         """Where the columns of `blocks[place]` stand in `table(place)`."""
         return self._numeric[place]
 
+    @property
+    def mostly_numbers(self) -> bool:
+        """Whether the blocks are worth showing and scoring as a matrix."""
+        pairs = zip(self.blocks, self._tables, strict=True)
+        return all(block.shape[1] > 0.6 * table.shape[1] for block, table in pairs)
+
     def text_first(self, place: int) -> Array:
         """The places of all columns of `table(place)`, the numeric ones last."""
         numeric = self._numeric[place]

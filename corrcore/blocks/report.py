@@ -169,7 +169,7 @@ def by_block(result: BlocksResult) -> pd.DataFrame:
             "Sure": int(np.count_nonzero(result.confidence[place, matched] >= SURE)),
         }
         observed = block[partners[rows]]
-        if not np.isnan(observed).all():
+        if problem.mostly_numbers and not np.isnan(observed).all():
             columns = column_statistics(block[::stride])
             fitted = result.step.fitted(rows)[:, problem.columns[place]]
             misses = (columns.standardised(fitted) - columns.standardised(observed))[~np.isnan(observed)]

@@ -1,6 +1,7 @@
 """What callers pass as a block: its numeric columns, its labels, its name, and the pairs they vouch for."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence, Sized
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -66,7 +67,9 @@ def label_text(label: object) -> str:
 def row_names(table: pd.DataFrame, numeric: Array, rows: Array) -> list[str]:
     if (labels := labels_of(table)[0]) is not None:
         return list(map(label_text, labels[rows]))
-    words = table.iloc[rows, np.delete(np.arange(table.shape[1]), numeric)[:NAMING_COLUMNS]]
+    sample, texts = table.iloc[:100], np.delete(np.arange(table.shape[1]), numeric)
+    varied = (at for at in texts if sample.iloc[:, at].astype(str).nunique() > len(sample) / 4)
+    words = table.iloc[rows, list(islice(varied, NAMING_COLUMNS))]
     cells = words.astype(object).where(words.notna(), "").to_numpy()
     return [
         f"{text} ({row})" if (text := " ".join(map(str, line)).strip()) else f"row {row}"

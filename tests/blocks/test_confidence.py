@@ -78,6 +78,7 @@ def test_a_run_stopped_early_is_not_sure():
     result = cc.solve(generated().problem, max_iterations=2)
     assert result.confidence[1].max() < 0.1
     assert result.warnings[0].startswith("Do not rely")
+    assert "try auto" not in " ".join(result.warnings)
 
 
 def test_confidence_is_calibrated_under_noise():

@@ -32,6 +32,7 @@ def test_a_click_on_either_row_shows_the_same_match(people):
     assert own.partner.item == Item("row1", 9)
     assert own.partner.values["surname"] == people.problem.table(0).loc[4, "surname"]
     assert any(note.endswith("to 1 for") for note in own.partner.notes)
+    assert any(note.endswith("to 1 against") for note in own.runners_up[0].notes)
     assert inspection.inspect(people, Item("row1", 30)) == []
     assert inspection.question(people) is None
 

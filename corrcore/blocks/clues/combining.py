@@ -54,9 +54,10 @@ def combine(
     if order:
         prior = order.weigh(rows, partners)
         logs += np.where(prior > 0, prior, left_out[rows])
-    pairing, odds = pair_up(Candidates(rows, partners, logs, shape), known, np.append(LONE_SHARES, 0.95))
+    pairs = Candidates(rows, partners, logs, shape)
+    pairing, odds = pair_up(pairs, known, np.append(LONE_SHARES, 0.95))
     price = sum(clue.price for clue in clues) + (order.price if order else 0)
-    return Solution.judged(tuple(clues), order, pairing, odds - price, known, sparse=not dense)
+    return Solution.judged(tuple(clues), order, pairs, pairing, odds - price, known, sparse=not dense)
 
 
 def _likeliest(weights: Array, known: Array) -> tuple[Array, Array]:
@@ -80,8 +81,11 @@ def _likeliest(weights: Array, known: Array) -> tuple[Array, Array]:
     least = np.quantile(sample, max(0, 1 - MOST_LISTED / weights.size))
     listed = np.flatnonzero(kernel >= max(least, FAINTEST))
     kept = np.bincount(listed // kernel.shape[1], kernel.ravel()[listed], len(kernel))
-    favourites = np.arange(len(kernel)) * kernel.shape[1] + weights.argmax(axis=1)
-    return np.append(listed, favourites), -np.log(kept.clip(0.02, 1))
+    rows, favourites = np.arange(len(kernel)), weights.argmax(axis=1)
+    np.copyto(kernel, weights)
+    kernel[rows, favourites] = -np.inf
+    best_two = rows * kernel.shape[1] + [favourites, kernel.argmax(axis=1)]
+    return np.append(listed, best_two), -np.log(kept.clip(0.02, 1))
 
 
 def _left_over(last: Pairing | None) -> Array:

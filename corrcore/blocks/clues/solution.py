@@ -10,7 +10,7 @@ from scipy.special import expit
 
 from corrcore.arrays import Array
 from corrcore.blocks.clues.order import OrderClue
-from corrcore.blocks.clues.pairing import Pairing
+from corrcore.blocks.clues.pairing import Candidates, Pairing, best_of_each
 from corrcore.blocks.clues.shared import SharedColumns
 from corrcore.running.results import SURE
 
@@ -19,6 +19,7 @@ CHANCE_CLARITY, PROVEN_CLARITY = 0.36, 0.52
 LEAST_CLARITY = 0.25
 MATES = (0.68, 0.82)  # the same two marks for matches that are closer than table-mates
 MARGIN = 3.0  # nats
+LEFT_OVER = 0.75  # the most confidence that a given pair gets by elimination
 
 
 class Clue(Protocol):
@@ -52,6 +53,7 @@ def total_weights(clues: Sequence[Clue], rows: Array, partners: Array) -> Array:
 class Solution:
     clues: tuple[Clue, ...]
     order: OrderClue | None  # where a claim holds
+    pairs: Candidates  # all that were weighed
     pairing: Pairing
     evidence: float  # log odds against the block being unrelated
     related: bool  # whether single rows can be matched better than by chance
@@ -66,6 +68,7 @@ class Solution:
         cls,
         clues: tuple[Clue, ...],
         order: OrderClue | None,
+        pairs: Candidates,
         pairing: Pairing,
         evidence: float,
         known: Array,
@@ -87,7 +90,9 @@ class Solution:
         guess = trust > 0.01 or (
             len(by_columns) == len(clues) and evidence + min(clues[0].price, MARGIN) > -1
         )
-        return cls(clues, order, pairing, evidence, related, trust, tempering, sparse, is_a_guess=guess)
+        return cls(
+            clues, order, pairs, pairing, evidence, related, trust, tempering, sparse, is_a_guess=guess
+        )
 
     @cached_property
     def matches(self) -> Array:
@@ -113,7 +118,17 @@ class Solution:
         if self.order is None:
             return believed
         stays = (matches == self.order.claim.partners) & (matches >= 0)
-        return np.where(stays, np.minimum(chances, self.order.assured), believed)
+        # A pair that looks no better than its decoys may still be all that the others have left.
+        assured = np.maximum(self.order.assured, believed.clip(max=LEFT_OVER))
+        return np.where(stays, np.minimum(chances, assured), believed)
+
+    def runners_up(self, matches: Array) -> Array:
+        """Each row's likeliest other partner or, where none has a chance, the one with most weight."""
+        found, (rows, partners, weights, _) = self.pairing.runners_up(matches)[0], self.pairs
+        others = np.flatnonzero((found[rows] < 0) & (matches[rows] != partners))
+        best = others[best_of_each(rows[others], weights[others])]
+        found[rows[best]] = partners[best]
+        return found
 
     @cached_property
     def worth(self) -> float:

@@ -8,9 +8,13 @@ from corrcore.arrays import Array
 from corrcore.blocks.problem import BlocksTruth, ShuffledBlocks, side_by_side
 from corrcore.running.family import Case
 
-_ONSETS = [*"bcdfghjklmnprstvwz", "br", "ch", "dr", "gr", "sh", "st"]
-_VOWELS = ["a", "e", "i", "o", "u", "ai", "ea", "ou"]
-_CODAS = ["", "", "", "l", "m", "n", "r", "s", "t", "nd", "ck"]
+# Fixed endings keep the made-up names from being rude by accident.
+_SOUNDS = (
+    [*"bdhjlmnrstvw", "br", "ch", "dr", "gr", "st", "tr"],
+    ["a", "e", "i", "o", "ai", "ea", "ou"],
+    ["", "l", "m", "n", "r", "nd"],
+    ["bury", "dale", "den", "ford", "gate", "ham", "ley", "lia", "mont", "nor", "ria", "sen", "ton", "vin"],
+)
 _LETTERS, _DIGITS = "abcdefghijklmnopqrstuvwxyz", "0123456789"
 REGIONS = ("North", "South", "East", "West", "Coast", "Hills")
 
@@ -56,7 +60,7 @@ def _people(count: int, rng: Generator) -> pd.DataFrame:
 
 def _words(kinds: int, count: int, rng: Generator) -> Array:
     """Draws from `kinds` words of two syllables, a few of them common and most rare, as names are."""
-    parts = [rng.choice(np.array(sounds, object), kinds) for sounds in (_ONSETS, _VOWELS, _CODAS) * 2]
+    parts = [rng.choice(np.array(sounds, object), kinds) for sounds in _SOUNDS]
     weights = 1 / (np.arange(kinds) + 10)
     return rng.choice(
         pd.Series(sum(parts[1:], parts[0])).str.capitalize().to_numpy(), count, p=weights / weights.sum()

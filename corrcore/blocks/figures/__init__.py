@@ -14,16 +14,16 @@ from corrcore.drawing.curves import change_marks, curve, curves, objective
 from corrcore.drawing.panels import Panel, with_truth, without_truth
 from corrcore.drawing.style import BLUE, RED, axis, figure
 
-MOSTLY_NUMBERS = 0.6
-
 
 def progress(run: BlocksRun, truth: BlocksTruth | None = None) -> Figure:
     """The objective and, where the answer is known, the wrong rows on an axis of their own."""
+    if run.step is not None and run.method == "auto":  # whose objective counts rows too
+        drawn = curves(run, {"objective": "Expected", "wrong_matches": "True"}, "Wrong rows")
+        return drawn.update_layout(yaxis_range=[-0.03 * run.problem.rows, 1.05 * run.problem.rows])
     if run.step is None or "wrong_matches" not in run.history:
         return objective(run)
-    title = "Expected wrong" if run.method == "auto" else "Objective"
     traces = [
-        curve(run.history, "objective", title) | {"line": {"color": BLUE, "width": 3}},
+        curve(run.history, "objective", "Objective") | {"line": {"color": BLUE, "width": 3}},
         curve(run.history, "wrong_matches", "Wrong rows")
         | {"line": {"color": RED, "width": 2, "dash": "dot"}, "yaxis": "y2"},
     ]
@@ -31,7 +31,7 @@ def progress(run: BlocksRun, truth: BlocksTruth | None = None) -> Figure:
     return figure(
         traces,
         xaxis=axis("Step", rangemode="tozero"),
-        yaxis=axis(title, rangemode="tozero", color=BLUE),
+        yaxis=axis("Objective", rangemode="tozero", color=BLUE),
         yaxis2=wrong | {"range": [-0.02 * run.problem.rows, 1.05 * run.problem.rows]},
         showlegend=False,
         **change_marks(run),
@@ -59,8 +59,7 @@ def _view(run: BlocksRun) -> str:
         return "m3o" if run.method == "m3o" else "baseline"
     if run.step is not None and run.step.kinds_only:
         return "kinds"
-    shares = [block.shape[1] / run.problem.table(at).shape[1] for at, block in enumerate(run.problem.blocks)]
-    return "numbers" if min(shares) > MOSTLY_NUMBERS else "records"
+    return "numbers" if run.problem.mostly_numbers else "records"
 
 
 def _for(*views: str) -> Callable[[BlocksRun, BlocksTruth | None], bool]:
@@ -68,7 +67,7 @@ def _for(*views: str) -> Callable[[BlocksRun, BlocksTruth | None], bool]:
 
 
 def _all_numeric(run: BlocksRun, truth: BlocksTruth | None) -> bool:
-    return all(block.size for block in run.problem.blocks)
+    return run.problem.mostly_numbers or run.method != "auto"
 
 
 def _lacks_numbers(run: BlocksRun, truth: BlocksTruth | None) -> bool:
@@ -85,7 +84,8 @@ PANELS = (
     _wide("partners", "Some rows and their partners", partners, columns=5, shown=_for("records")),
     _wide("record_clues", "What each clue says, on average", clues, columns=4, shown=_for("records")),
     _wide("record_progress", "Progress", progress, columns=3, shown=_for("records"), choices=lambda _: ()),
-    _wide("plan", "The matching", plan, columns=4, shown=_for("numbers", "kinds", *_PAPERS)),
+    Panel("kinds_progress", "Progress", progress, rows=2, shown=_for("kinds")),
+    _wide("plan", "The matching", plan, columns=4, shown=_for("numbers", *_PAPERS)),
     Panel("recovered", "The matrix", recovered, shown=_for("numbers")),
     Panel("matrices", "The matrix", matrices, columns=8, shown=_for(*_PAPERS)),
     Panel("progress", "Progress", progress, shown=_for("numbers", *_PAPERS)),

@@ -62,11 +62,11 @@ def plan(run: BlocksRun, truth: BlocksTruth | None = None, block: int = 1) -> Fi
     step, count = run.step, run.problem.row_counts[block]
     if step is None and truth is None:
         return placeholder("Press Run to match the rows")
-    first, second = (literal(run.problem.names[place]) for place in (0, block))
+    first, second = (literal(run.problem.titles[place]) for place in (0, block))
     weights = step.plans[block - 1] if step and step.plans else None
     chosen = best_partners(run, block)
     if truth is not None:
-        order, ordering = _partners_first(truth.matches[block], count), "in their true order"
+        order, ordering = _partners_first(truth.matches[block], count), "in true order"
     elif weights is not None:
         order, ordering = _partners_first(chosen, count), "by best partner"
     else:
@@ -90,8 +90,8 @@ def plan(run: BlocksRun, truth: BlocksTruth | None = None, block: int = 1) -> Fi
         traces += _markers(position[chosen[rows]], places, right, items, size=4)
     return figure(
         traces,
-        xaxis=axis(f"Rows of {second}, {ordering}", range=[-0.5, count - 0.5], showgrid=False),
-        yaxis=axis(f"Rows of {first}", range=[len(row_order) - 0.5, -0.5], showgrid=False),
+        xaxis=axis(f"{second}, {ordering}", range=[-0.5, count - 0.5], showgrid=False),
+        yaxis=axis(first, range=[len(row_order) - 0.5, -0.5], showgrid=False),
         showlegend=truth is not None,
     )
 

@@ -136,7 +136,7 @@ def _side_by_side(run: BlocksRun, truth: BlocksTruth | None, names: list[str]) -
     layout: dict[str, Any] = {"shapes": [], "annotations": []}
     middles = (sample.edges[1:] + sample.edges[:-1] - 1) / 2
     crowded = len(middles) * len(names) > 6
-    ticks = [str(at) if crowded else literal(short(name, 10)) for at, name in enumerate(run.problem.names)]
+    ticks = [str(at) if crowded else literal(short(name, 7)) for at, name in enumerate(run.problem.names)]
     for place, name in enumerate(names):
         suffix = str(place + 1) if place else ""
         layout[f"xaxis{suffix}"] = axis(
@@ -147,6 +147,7 @@ def _side_by_side(run: BlocksRun, truth: BlocksTruth | None, names: list[str]) -
             ticktext=ticks,
             showgrid=False,
             tickangle=0,
+            tickfont={"size": 11},
             ticks="",
         )
         table = sample.tables.get(name, np.full_like(sample.tables[GIVEN], np.nan))

@@ -73,10 +73,10 @@ def short(name: str, most: int = MOST_LETTERS) -> str:
 def clues(run: BlocksRun, truth: BlocksTruth | None = None, block: int = 1, row: int | None = None) -> Figure:
     """Each clue's weight for the match of one row, or for the average match, beside the runner-up's."""
     if run.step is None or not run.step.weights:
-        return placeholder("Appears when auto has finished")
+        return placeholder("Appears once a clue holds")
     weights = run.step.weights[block - 1]
     if not weights:
-        return placeholder("No clue held")
+        return placeholder("No clue holds")
     tables = np.stack(list(weights.values()))[:, :, slice(None) if row is None else [row]] / np.log(10)
     counts = np.count_nonzero(~np.isnan(tables), axis=2)
     means = np.nansum(tables, axis=2) / np.where(counts, counts, np.nan)

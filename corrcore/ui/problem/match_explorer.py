@@ -36,7 +36,7 @@ def match_explorer(space: Workspace) -> None:
         table.head(MOST_SHOWN),
         hide_index=True,
         height=min(390, 38 + 35 * len(table)),
-        column_config={"Confidence": chance},
+        column_config={"Confidence": chance, "Its confidence": None},
         key=key,
         on_select=choose,
         selection_mode="single-cell",
@@ -50,7 +50,8 @@ def match_explorer(space: Workspace) -> None:
         line = next((line for line, _ in picked["selection"]["cells"]), 0)
         place, row = map(int, table.index[line])
         with right:
-            st.markdown(f"Why {literal(table.iat[line, 0])} goes with {literal(table.iat[line, 1])}")
+            verb = "has" if result.matches[place, row] < 0 else "goes with"
+            st.markdown(literal(f"Why {table.iat[line, 0]} {verb} {table.iat[line, 1]}"))
             board("blocks-clues", [Tile("why", "", clues(result, None, place, row), 12)], (place, row))
 
 

@@ -38,11 +38,11 @@ def outcome(space: Workspace, details: Callable[[Workspace], None] | None) -> No
         st.info(literal(result.explanation), icon=":material/lightbulb:")
     if metrics := wording.metric_texts(result, truth):
         _metrics(space, metrics)
+    if details:
+        details(space)
     for title, table in space.family.tables(result).items():
         st.markdown(f"**{title}**")
         st.dataframe(table, hide_index=True, height=min(250, 38 + 35 * len(table)))
-    if details:
-        details(space)
     st.markdown("**Keep and share**")
     keep_and_share(space)
 

@@ -42,6 +42,7 @@ def factor_solution(hypotheses: Hypotheses) -> Solution:
     return Solution(
         (FactorClue(best),),
         None,
+        best.pairs,
         best.pairing,
         best.evidence,
         hypotheses.related,

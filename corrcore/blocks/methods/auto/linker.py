@@ -97,7 +97,7 @@ class Linker:
         return [other for other in self.places if other != place and other not in self.open]
 
     def use_shared_columns(self, sides: Sides) -> Iterator[Moment]:
-        stage = f"Comparing the columns that {self.problem.names[sides.place]} shares"
+        stage = f"Comparing the shared columns of {self.problem.names[sides.place]}"
         if not sides.columns:
             return
         yield Moment(stage)

@@ -21,6 +21,7 @@ from corrcore.blocks.verdict import Extent, verdict
 
 STEP_WORK = 100_000  # entries of the input; a smaller problem's steps skip moments that show nothing new
 MOST_PLAN_CELLS = 250_000
+MOST_WEIGHED = 1000  # rows; longer tables get their clues' weights at the end only
 
 
 class StepBuilder:
@@ -29,6 +30,7 @@ class StepBuilder:
         self._stride = int(
             np.clip(STEP_WORK // (1 + sum(block.size for block in linker.problem.blocks)), 1, 8)
         )
+        self._shows_weights = not linker.problem.mostly_numbers and linker.problem.rows <= MOST_WEIGHED
         self._state: object = None
         self._fields: dict[str, Any] = {}
 
@@ -52,9 +54,7 @@ class StepBuilder:
             **scene,
             kinds_only=bool(kinds),
             chances=tuple(map(self._chances, linker.places)),
-            weights=tuple(
-                self._weights(place, step.matches[place], step.runners_up[place]) for place in linker.places
-            ),
+            weights=self._weights(step.matches, step.runners_up),
             warnings=(*doubts, *hints(linker)),
             explanation=explanation(linker),
             converged=True,
@@ -82,6 +82,7 @@ class StepBuilder:
             "assigned": matches,
             "out_of_place": out_of_place(linker.problem, linker.solutions),
             "plans": self._plans(),
+            "weights": self._weights(matches, fields["runners_up"]) if self._shows_weights else (),
             "values": values,
             "warnings": verdict(
                 linker.problem, linker.solutions, matches, fields["confidence"], Extent.UNFINISHED
@@ -118,7 +119,10 @@ class StepBuilder:
             return solution.pairing.as_sparse() * np.float32(1 if solution.order else solution.trust)
         return sparse.csr_array((linker.problem.rows, linker.problem.row_counts[place]), dtype=np.float32)
 
-    def _weights(self, place: int, matches: Array, runners_up: Array) -> dict[str, Array]:
+    def _weights(self, matches: Array, runners_up: Array) -> tuple[dict[str, Array], ...]:
+        return tuple(self._weights_in(at, matches[at], runners_up[at]) for at in self._linker.places)
+
+    def _weights_in(self, place: int, matches: Array, runners_up: Array) -> dict[str, Array]:
         if place not in self._linker.related:
             return {}
         partners = np.stack([matches, runners_up])
