@@ -63,18 +63,15 @@ def _card(
 ) -> Card:
     table = problem.table(place)
     named = not isinstance(table.columns, pd.RangeIndex)
-    values = {
-        str(table.columns[at]) if named else f"column {at}": _cell(table.iat[row, at])
-        for at in problem.text_first(place)[:MOST_VALUES]
-    }
+    shown = problem.text_first(place)
+    shown = shown[table.iloc[row].notna().to_numpy()[shown]][:MOST_VALUES]
+    values = {str(table.columns[at]) if named else f"column {at}": _cell(table.iat[row, at]) for at in shown}
     chance = None if confidence is None else float(confidence)
     label = f"{problem.row_names(place, [row])[0]} in {problem.names[place]}"
     return Card(Item(row_kind(place), int(row)), label, chance, values, notes=tuple(notes))
 
 
 def _cell(value: object) -> str:
-    if pd.isna(value) is True:
-        return "blank"
     return f"{value:.4g}" if isinstance(value, float) and not value.is_integer() else label_text(value)
 
 
@@ -92,9 +89,7 @@ def pinned(problem: ShuffledBlocks, pins: Sequence[Pin]) -> ShuffledBlocks:
         new = np.array([place, pin.item.number, pin.partner.number])
         overruled = (pairs[:, 0] == place) & (pairs[:, 1:] == new[1:]).any(axis=1)
         pairs = np.vstack([pairs[~overruled], new])
-    changed = ShuffledBlocks(**problem.arguments() | {"known_pairs": pairs})
-    changed.warnings = problem.warnings
-    return changed
+    return problem.replaced(known_pairs=pairs)
 
 
 def labels(problem: ShuffledBlocks, kind: str) -> list[str]:

@@ -59,7 +59,7 @@ def hold_out(problem: ShuffledBlocks, rng: Generator) -> HeldOut:
         return float(np.sqrt(np.mean(np.concatenate(misses) ** 2)))
 
     tables = [_without(problem, place, cells) for place, cells in enumerate(hidden)]
-    return HeldOut(ShuffledBlocks(**problem.arguments() | {"blocks": tables}), error)
+    return HeldOut(problem.replaced(blocks=tables), error)
 
 
 def _without(problem: ShuffledBlocks, place: int, cells: tuple[Array, ...]) -> pd.DataFrame:

@@ -104,6 +104,12 @@ class ShuffledBlocks(Problem["BlocksResult"]):
             "labels": self.labels,
         }
 
+    def replaced(self, **changes: Any) -> "ShuffledBlocks":
+        """The same problem with some other arguments, and with what its readers had to say."""
+        changed = ShuffledBlocks(**self.arguments() | changes)
+        changed.warnings = self.warnings
+        return changed
+
     def describe(self) -> str:
         shapes = ", ".join("{:,}×{:,}".format(*table.shape) for table in self._tables)
         observed = sum(table.count().sum() for table in self._tables)

@@ -106,7 +106,7 @@ def colour_choice(problem: ShuffledBlocks) -> tuple[Option, ...]:
 
 
 def _colourings(problem: ShuffledBlocks) -> dict[str, tuple[int, Hashable]]:
-    found = {}
+    found: dict[str, tuple[int, Hashable]] = {}
     for place, title in enumerate(problem.names):
         columns = problem.table(place).columns
         names = columns[problem.text_first(place)].drop_duplicates(keep=False)[:MOST_CHOICES]

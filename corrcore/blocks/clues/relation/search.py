@@ -169,7 +169,7 @@ def _balanced(scores: Array, fixed: int, rounds: int = 3) -> Plan:
     kernel = np.exp(np.maximum(scores, -30, out=scores), out=scores)
     kernel[:fixed], kernel[:, :fixed] = 1e-9, 1e-9
     kernel[np.diag_indices(fixed)] = 1
-    v = np.ones(kernel.shape[1], np.float32)
+    v: Array = np.ones(kernel.shape[1], np.float32)
     for _ in range(rounds):
         u = 1 / (kernel @ v)
         v = np.float32(len(u) / len(v)) / (u @ kernel)

@@ -33,7 +33,7 @@ def sorted_neighbours(comparisons: Sequence[ComparedColumn]) -> Iterator[Array]:
         found = np.empty(rows, int)
         found[own_order] = np.searchsorted(others[order], own[own_order])
         near = order[(found[:, None] + WINDOW).clip(0, count - 1)]
-        closeness = sum(_closeness(*place, near) for place in places)
+        closeness = sum((_closeness(*place, near) for place in places), np.zeros(near.shape, np.float32))
         for kept in best.T:
             closeness[near == kept[:, None]] = -2
         best, scores = np.hstack([best, near]), np.hstack([scores, closeness])

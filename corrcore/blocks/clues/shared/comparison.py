@@ -1,5 +1,7 @@
 """One shared column, compared between pairs of rows and sorted into levels of agreement."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from rapidfuzz import process
@@ -24,9 +26,9 @@ class ComparedColumn:
     def __init__(self, column: SharedColumn) -> None:
         self.column, self.is_text = column, column.kind == "text"
         pooled = np.concatenate(column.values)
-        codes, self.distinct = pd.factorize(
-            np.where(pooled == "", None, pooled) if self.is_text else pooled, sort=True
-        )
+        if self.is_text:
+            pooled[pooled == ""] = None
+        codes, self.distinct = pd.factorize(pooled, sort=True)
         first, second = np.split(codes, [len(column.values[0])])
         self.codes = (first, second)
         self.swaps: list[tuple[Array, Array]] = []  # for another column: its codes, in this column's terms
@@ -84,6 +86,7 @@ class ComparedColumn:
         return levels
 
     def _compared(self, own: Array, other: Array) -> Array:
+        levels: Any
         if not self.is_text:
             differences = np.abs(self.distinct[own] - self.distinct[other])
             levels = sum((differences > step for step in self._steps), np.int8(FIRST_GRADE))
