@@ -68,7 +68,11 @@ def colder_starts() -> Table:
 
 def one_iteration() -> Table:
     rows = []
-    for side, options in ((100, {}), (1000, {"patience": 1, "epsilon_decay": 0.6, "lam_decay": 0.8})):
+    sides: dict[int, dict[str, Any]] = {
+        100: {},
+        1000: {"patience": 1, "epsilon_decay": 0.6, "lam_decay": 0.8},
+    }
+    for side, options in sides.items():
         problem, truth = _figure_2(side, (side * 6 // 10, side * 4 // 10))
         matrix = truth.matrix + 0.1 * np.random.default_rng(0).standard_normal((side, side))
         svd = _mean_seconds(partial(np.linalg.svd, matrix), 200 if side == 100 else 3)

@@ -88,7 +88,7 @@ VARIANTS: dict[str, dict[str, Any]] = {
 
 
 def _ablation(quick: bool, files: Mapping[str, bytes]) -> Iterator[Attempt]:
-    for seed in range(2 if quick else 5):
+    for seed in range(1 if quick else 5):
         data = _synthetic(FIRST_SEED + seed)
         for series, options in VARIANTS.items():
             yield Attempt(series, {}, data, "m3o", AUTHORS | options)
@@ -111,7 +111,7 @@ ABLATION = Experiment(
     "matching, and a small constant step is slow.",
     protocol=f"Five instances of {SETTING}. Each variant changes one part of the authors' recipe; the paper "
     "calls them M3O-DE-1, M3O-DE-2 and M3O-AS.",
-    quick="Two instances.",
+    quick="One instance.",
     plan=_ablation,
     measures=(WRONG, ERROR),
     form=Curves(log_y=(ERROR.name,)),
@@ -199,7 +199,7 @@ SEVERAL_BLOCKS = (  # widths, share observed, and the paper's mean wrong rows
     ((45, 25, 25, 25), 0.5, 61.97),
     ((40, 25, 25, 25, 25), 0.6, 59.90),
 )
-NARROW, NARROW_LAM = 20, 0.45  # with so few columns in block 0, the authors' λ drops the fifth factor
+NARROW, NARROW_LAM = 20, 0.45  # with so few columns in block 0, the authors' λ can drop the fifth factor
 AS_GOOD = 10  # rows: the largest standard error of the paper's means
 
 
@@ -227,8 +227,8 @@ def _table_1_checks(scores: Scores) -> Iterator[Check]:
     for widths, observed, stated in SEVERAL_BLOCKS:
         row = _row_of(widths, observed)
         ours = scores.each("m3o", at=row)
-        spread = f" (its starts range from {ours.min():.0f} to {ours.max():.0f})" * (len(ours) > 1)
-        sentence = f"m3o has {ours.mean():.0f} wrong{spread} and the paper {stated:.0f}."
+        spread = f" (from {ours.min():.0f} to {ours.max():.0f})" if ours.nunique() > 1 else ""
+        sentence = f"m3o has {ours.mean():.1f} wrong{spread} and the paper {stated:.1f}."
         yield Check(ours.mean() <= stated + AS_GOOD, f"With {row['Columns']} columns, {sentence}")
 
 
@@ -239,16 +239,16 @@ TABLE_1 = Experiment(
     "100 rows wrong on average.",
     protocol="Wrong rows in each shuffled block, as the mean of ten random starts on one instance of each "
     "setting: 100 rows, rank 5, noise 0.1. m3o follows the authors' recipe, with one change: where block 0 "
-    f"has {NARROW} columns λ is {NARROW_LAM}, since their 0.55 drops the fifth factor. A mean within "
-    f"{AS_GOOD} rows of the paper's, or below it, counts as reproduced.",
+    f"has {NARROW} columns λ is {NARROW_LAM}, since 0.55 drops this instance's fifth factor. A "
+    f"mean within {AS_GOOD} rows of the paper's, or below it, counts as reproduced.",
     quick="One start, with a least step twice as long.",
     plan=_table_1,
     measures=(WRONG,),
     form=Tabular(),
     checks=lambda scores: list(_table_1_checks(scores)),
     published=tuple(Published("m3o", _row_of(*row[:2]), row[2]) for row in SEVERAL_BLOCKS),
-    remark="One instance decides each row, here as in the paper, and other instances give quite other "
-    "numbers. Over many instances M3O does worse than the paper's table.",
+    remark="The first, soft steps wipe out the random start, so each row rests on its one instance, and "
+    "other instances give quite other numbers. The paper's starts differ far more than ours.",
 )
 
 RATING_RUNS: dict[str, dict[str, Any]] = {
@@ -257,6 +257,7 @@ RATING_RUNS: dict[str, dict[str, Any]] = {
     "alternating": {"max_iterations": 2},
     "m3o": {"epsilon": 0.05, "epsilon_decay": 1.0, "lam_decay": 0.8, "max_iterations": 30},
     "auto": {},
+    ORACLE: {},
 }
 RATING_ERRORS = {  # in all, and then by genre
     "random": (0.9944, 1.0202, 1.0158, 0.9808, 0.9803, 0.9811),
@@ -278,7 +279,7 @@ def _table_2(quick: bool, files: Mapping[str, bytes]) -> Iterator[Attempt]:
         return Case(problem, type(truth)(problem.given, truth.matrix))
 
     yield Attempt("random", {}, as_given, ORACLE, score=lambda case, result: movielens.errors(data(), result))
-    for method, options in (RATING_RUNS | {ORACLE: {}}).items():
+    for method, options in RATING_RUNS.items():
         yield Attempt(method, {}, data, method, options, movielens.errors)
 
 

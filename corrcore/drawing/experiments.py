@@ -199,7 +199,7 @@ def _bars(points: list[Point], measure: Metric, style: dict[str, Look], log: boo
 def _curves(
     reproduction: Reproduction, points: list[Point], measure: Metric, style: dict[str, Look], log: bool
 ) -> Figure:
-    traces = []
+    traces: list[Trace] = []
     for place, history in reproduction.courses().items():
         if measure.name not in history:
             continue
