@@ -1,6 +1,7 @@
 """Tables with columns in common: identical numbers, febrl4's people, and long generated lists."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -44,7 +45,7 @@ def _by_splink(first: pd.DataFrame, second: pd.DataFrame) -> Array:
     from splink import DuckDBAPI, Linker, SettingsCreator, block_on
     from splink import comparison_library as library
 
-    compare = dict.fromkeys(CODES, library.DamerauLevenshteinAtThresholds)
+    compare: dict[str, Any] = dict.fromkeys(CODES, library.DamerauLevenshteinAtThresholds)
     compare |= dict.fromkeys(("state", "street_number"), library.ExactMatch)
     keys = [name for name in first.columns if first[name].nunique() > 500]
     settings = SettingsCreator(

@@ -26,7 +26,9 @@ def test_downloads_keep_the_labels(fertility):
     assert list(files)[:2] == ["joined.csv", "joined.xlsx"]
     matches, completed = pd.read_csv(files["matches.csv"]), pd.read_csv(files["completed.csv"])
     pd.testing.assert_frame_equal(
-        pd.read_csv(files["joined.csv"]), pd.read_excel(files["joined.xlsx"]), check_dtype=False
+        pd.read_csv(files["joined.csv"]),
+        pd.read_excel(files["joined.xlsx"], engine="openpyxl"),
+        check_dtype=False,
     )
     assert (matches["partner_row"] == truth.matches[1]).all()
     assert (matches["label"] == matches["partner_label"]).all()
