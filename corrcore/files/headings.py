@@ -4,6 +4,8 @@ import re
 import unicodedata
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 
+import pandas as pd
+
 from corrcore.errors import InputError
 from corrcore.phrases import listed, quoted
 
@@ -17,6 +19,16 @@ def words_of(name: Hashable) -> str:
 def has_names(columns: Iterable[Hashable]) -> bool:
     """Whether a table names its columns. One without a header has only the positions 0, 1, 2..."""
     return not all(str(name) == str(at) for at, name in enumerate(columns))
+
+
+def columns_as_rows(table: pd.DataFrame) -> pd.DataFrame:
+    """Columns that bear the rows' labels, in the rows' order. A file's header is text, so 7 equals "7"."""
+    rows, columns = (labels.to_flat_index().map(str) for labels in (table.index, table.columns))
+    if rows.equals(columns) or len(rows) != len(columns) or set(rows) != set(columns):
+        return table
+    if not rows.is_unique:
+        raise InputError("The matrix's columns are in another order than its rows, and their names repeat.")
+    return table.iloc[:, columns.get_indexer(rows)]
 
 
 def find_columns(

@@ -23,6 +23,7 @@ from corrcore.files.formats.isolation import parse_apart
 from corrcore.files.formats.matrices import ARRAY_FORMATS, load_matrix
 from corrcore.files.formats.parquet import parquet_columns
 from corrcore.files.formats.variables import Matrix
+from corrcore.files.headings import columns_as_rows
 from corrcore.files.reading import Diagnostics, Overrides, Reading
 from corrcore.files.sources import NAMELESS, Source, explained, load, name_of
 from corrcore.files.text.splitting import lines_of, split
@@ -137,7 +138,10 @@ def sparse_reading(source: Source, **overrides: Any) -> Reading[sparse.csr_array
     with explained(name, diagnostics):
         content = _open(source, choices, diagnostics)
         if isinstance(content, Columns):
-            matrix = sparse.csr_array(as_table(content, choices, diagnostics).to_numpy())
+            table = as_table(content, choices, diagnostics)
+            if (lined_up := columns_as_rows(table)) is not table:  # the names are lost from here on
+                diagnostics.doubt("The columns bear the rows' labels, so they were put in the rows' order.")
+            matrix = sparse.csr_array(lined_up.to_numpy())
         elif np.isinf((matrix := content.values).data).any():
             entries = matrix.tocoo()
             at = np.isinf(entries.data).argmax()

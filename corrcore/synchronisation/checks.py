@@ -9,6 +9,7 @@ from scipy import sparse
 
 from corrcore.arrays import Array, checked_array
 from corrcore.errors import InputError
+from corrcore.files.headings import columns_as_rows
 
 MOST_POINTS = 1_000_000
 
@@ -16,7 +17,7 @@ MOST_POINTS = 1_000_000
 def checked_matrix(matrix: Any) -> sparse.coo_array:
     """The non-zero entries of a square matrix of scores. A missing score means no match."""
     if isinstance(matrix, pd.DataFrame):
-        matrix = _columns_as_rows(matrix)
+        matrix = columns_as_rows(matrix)
     if not sparse.issparse(matrix):
         matrix = checked_array(matrix, "matrix")
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
@@ -39,16 +40,6 @@ def checked_matrix(matrix: Any) -> sparse.coo_array:
             "Use 0 for no match, and 1 or a positive score for a match."
         )
     return entries
-
-
-def _columns_as_rows(table: pd.DataFrame) -> pd.DataFrame:
-    """Columns that bear the rows' labels, in the rows' order. A file's header is text, so 7 equals "7"."""
-    rows, columns = (labels.to_flat_index().map(str) for labels in (table.index, table.columns))
-    if rows.equals(columns) or len(rows) != len(columns) or set(rows) != set(columns):
-        return table
-    if not rows.is_unique:
-        raise InputError("The matrix's columns are in another order than its rows, and their names repeat.")
-    return table.iloc[:, columns.get_indexer(rows)]
 
 
 def checked_sizes(sizes: Any, points: int) -> Array:

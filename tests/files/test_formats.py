@@ -253,3 +253,9 @@ def test_limits_on_bytes(monkeypatch, written):
     for data in (gzip.compress(b"1\n" * 2**21), written(archive)):
         with pytest.raises(InputError, match="unpacks to more than the limit of 2 MB"):
             read_table(data)
+
+
+def test_a_square_matrix_has_its_named_columns_in_the_order_of_its_rows(tmp_path):
+    (tmp_path / "w.csv").write_text("point,c,a,b\na,3,1,2\nb,6,4,5\nc,9,7,8\n")
+    with pytest.warns(match="rows' order"):
+        assert read_sparse(tmp_path / "w.csv").toarray().tolist() == [[1, 2, 3], [4, 5, 6], [7, 8, 9]]
