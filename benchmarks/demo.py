@@ -1,37 +1,70 @@
-"""Records the README's animation from the running app: `make demo`."""
+"""Records the README's animation from the running app, in real time: `make demo`, on an idle machine."""
 
+import base64
 import io
+from collections.abc import Callable
+from typing import Any
 
+import numpy as np
 from PIL import Image
 
 from benchmarks.browsing import ROOT, Tab, chromium, serving
-from corrcore.drawing.style import evenly
-from corrcore.exporting.animation import gif_bytes
 
-PICTURES_PER_PAGE = 20
 SIZE = (1024, 576)
+FRAME_SECONDS = 0.1
+MOST_FRAMES = 70  # of a page; a longer recording is sped up
 
 
-def _screenshot(tab: Tab) -> Image.Image:
-    return Image.open(io.BytesIO(tab.page.screenshot())).resize(SIZE, Image.Resampling.LANCZOS)
-
-
-def _run(tab: Tab) -> list[Image.Image]:
-    tab.wait_for_picture()
-    tab.page.wait_for_timeout(1500)
-    pictures = [_screenshot(tab)]
+def _run(tab: Tab) -> None:
+    tab.page.wait_for_timeout(600)
     tab.press("Run")
-    while "converged" not in tab.status.inner_text():
-        pictures.append(_screenshot(tab))
-    tab.page.wait_for_timeout(1000)
-    return [pictures[index] for index in evenly(len(pictures), PICTURES_PER_PAGE)] + [_screenshot(tab)] * 8
+    tab.wait_for_outcome()
+    tab.page.wait_for_timeout(1500)
+
+
+def _run_and_look_at_a_row(tab: Tab) -> None:
+    _run(tab)
+    place = tab.marks("row0", "plan")[40]
+    tab.page.mouse.move(*place)
+    tab.page.wait_for_timeout(600)
+    tab.page.mouse.click(*place)
+    tab.inspector.wait_for()
+    tab.page.wait_for_timeout(2000)
+
+
+def _film(tab: Tab, act: Callable[[Tab], None]) -> list[Image.Image]:
+    tab.wait_for_picture()
+    tab.wait_for_rerun()
+    camera = tab.context.new_cdp_session(tab.page)
+    shots: list[dict[str, Any]] = []
+
+    def keep(shot: dict[str, Any]) -> None:
+        shots.append(shot)
+        camera.send("Page.screencastFrameAck", {"sessionId": shot["sessionId"]})
+
+    camera.on("Page.screencastFrame", keep)
+    camera.send("Page.startScreencast", {"format": "png"})
+    act(tab)
+    end = tab.page.evaluate("Date.now() / 1000")
+    camera.send("Page.stopScreencast")
+    tab.wait_for_rerun()
+    tab.close()
+    times = [shot["metadata"]["timestamp"] for shot in shots]
+    moments = np.linspace(times[0], end, min(MOST_FRAMES, round((end - times[0]) / FRAME_SECONDS)))
+    chosen = (shots[at - 1]["data"] for at in np.searchsorted(times, moments, side="right"))
+    pictures = (Image.open(io.BytesIO(base64.b64decode(data))).convert("RGB") for data in chosen)
+    return _in_one_palette([picture.resize(SIZE, Image.Resampling.LANCZOS) for picture in pictures])
+
+
+def _in_one_palette(pictures: list[Image.Image]) -> list[Image.Image]:
+    """So that the GIF need hold only what changes. An octree keeps the colour of one thin curve."""
+    palette = Image.fromarray(np.vstack(pictures[::8])).quantize(255, Image.Quantize.FASTOCTREE)
+    return [picture.quantize(palette=palette, dither=Image.Dither.NONE) for picture in pictures]
 
 
 if __name__ == "__main__":
     with chromium() as browser, serving() as server:
-        film = [
-            picture
-            for route in ("matrices", "faces")
-            for picture in _run(Tab(browser, f"{server.url}/{route}"))
-        ]
-    (ROOT / "docs" / "demo.gif").write_bytes(gif_bytes(film))
+        first, *others = _film(Tab(browser, f"{server.url}/matrices"), _run_and_look_at_a_row)
+        others += _film(Tab(browser, f"{server.url}/faces"), _run)
+    gif = ROOT / "docs" / "demo.gif"
+    first.save(gif, save_all=True, append_images=others, duration=1000 * FRAME_SECONDS, loop=0)
