@@ -18,6 +18,7 @@ class RunView {
     [this.slider, this.stepName] = this.replay.children;
     this.board = new Board(element.querySelector(".board"), { onCheck: () => this.check(), onGone: () => this.close() });
     this.slider.oninput = () => this.scrub();
+    this.typesetting = new MutationObserver(() => this.fillRule());  // a rerun writes another step's values
 
     // Streamlit hears of a slider when it is let go, and of a button after a round of its own. The run hears at once.
     this.dragging = new MutationObserver((changes) => changes.forEach((change) => this.slid(change)));
@@ -88,6 +89,7 @@ class RunView {
   // Streamlit has typeset the formula. Each value in it is known by its colour: see wording.rule_values.
   fillRule() {
     const rule = document.querySelector(".st-key-rule");
+    if (rule) this.typesetting.observe(rule, { subtree: true, childList: true, characterData: true });
     for (const [colour, value] of rule && this.shown ? Object.entries(this.shown.rule) : []) {
       const rgb = [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16)).join(", ");
       for (const slot of rule.querySelectorAll(`.text[style*="(${rgb})"], mstyle[mathcolor="${colour}"]`)) {
@@ -95,6 +97,7 @@ class RunView {
         for (let text = value; texts.nextNode(); text = "") setText(texts.currentNode, text);
       }
     }
+    this.typesetting.takeRecords();  // our own changes
   }
 
   // The buttons and the outcome are Streamlit's, so the page reruns when the run enters another phase.
@@ -121,6 +124,7 @@ class RunView {
   close() {
     this.stream.close();
     this.dragging.disconnect();
+    this.typesetting.disconnect();
     document.removeEventListener("click", this.pressed, true);
     this.element.view = null;
   }
