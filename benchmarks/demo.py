@@ -58,7 +58,8 @@ def _film(tab: Tab, act: Callable[[Tab], None]) -> list[Image.Image]:
 
 def _in_one_palette(pictures: list[Image.Image]) -> list[Image.Image]:
     """So that the GIF need hold only what changes. An octree keeps the colour of one thin curve."""
-    palette = Image.fromarray(np.vstack(pictures[::8])).quantize(255, Image.Quantize.FASTOCTREE)
+    sample = np.vstack([np.asarray(picture) for picture in pictures[::8]])
+    palette = Image.fromarray(sample).quantize(255, Image.Quantize.FASTOCTREE)
     return [picture.quantize(palette=palette, dither=Image.Dither.NONE) for picture in pictures]
 
 
