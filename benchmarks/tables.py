@@ -83,8 +83,7 @@ def few_pairs() -> Table:
         "Two views, fully shuffled",
         "600 rows drawn at random (all 569 of breast cancer, odd against even columns), with default "
         "options and three shuffles. POT gets the distances between standardised rows and its default "
-        "start; `auto` makes up to 256 starts. These tables guided `auto`'s constants, on other shuffles. "
-        "The tables under Other tables did not.",
+        "start; `auto` makes up to 256 starts. These tables guided `auto`'s constants, on other shuffles.",
         rows,
     )
 
@@ -124,7 +123,7 @@ def mostly_in_place() -> Table:
                 areas = [roc_auc_score(~own, chance) for own, chance in zip(stayed, chances, strict=True)]
                 row["AUC of `out_of_place`"] = f"{np.mean(areas):.3f}"
             rows.append(row)
-    return Table("Most rows in place", "Up to 1,047 rows, three shuffles.", rows)
+    return Table("Most rows in place", "Up to 1,047 rows, three shuffles. These tables guided `auto`.", rows)
 
 
 def confidence() -> Table:
@@ -143,7 +142,7 @@ def confidence() -> Table:
     )
 
 
-def _other_views(rng: np.random.Generator) -> dict[str, tuple[Array, Array]]:
+def _other_views(rng: np.random.Generator) -> dict[str, tuple[Array, ...]]:
     from sklearn import datasets
 
     def halves(table: Array) -> tuple[Array, Array]:
@@ -153,12 +152,15 @@ def _other_views(rng: np.random.Generator) -> dict[str, tuple[Array, Array]]:
     corners = rng.integers(0, np.array(photo.shape[:2]) - 6, (600, 2))
     patches = np.stack([photo[top : top + 6, left : left + 6] for top, left in corners]).reshape(600, 36, 3)
     return {
-        "mfeat pix–zer": views("pix-zer"),
+        "mfeat pix, odd and even columns": halves(views("pix-kar")[0]),
+        "mfeat pix, upper and lower half": tuple(np.hsplit(views("pix-kar")[0], 2)),
         "mfeat fou–pix": views("fou-pix"),
-        "mfeat fac–zer": views("fac-zer"),
-        "mfeat fac, odd and even columns": halves(views("fac-kar")[0]),
+        "mfeat fou–fac": views("fou-fac"),
         "Diabetes, odd and even columns": halves(datasets.load_diabetes().data),
-        "Patches of a photo, red and blue": (patches[..., 0], patches[..., 2]),
+        "mfeat pix–zer †": views("pix-zer"),
+        "mfeat fac–zer †": views("fac-zer"),
+        "mfeat fac, odd and even columns †": halves(views("fac-kar")[0]),
+        "Patches of a photo, red and blue †": (patches[..., 0], patches[..., 2]),
     }
 
 
@@ -177,7 +179,10 @@ def other_tables() -> Table:
             row[heading] = f"{trials[-1].right.mean():.1%}"
         rows.append(row | {"Sure and right": _sure(trials)})
     return Table(
-        "Other tables", "Pairs that guided nothing: the share right, for one shuffle of 600 rows.", rows
+        "Other tables",
+        "The share right, for one shuffle of up to 600 rows. A dagger (†) marks the pairs that guided when "
+        "`auto` gives up. The other pairs guided nothing, though mfeat's digits did.",
+        rows,
     )
 
 
