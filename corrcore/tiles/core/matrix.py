@@ -18,7 +18,7 @@ def rank_penalty(default: float) -> Any:
     return option(default, "how low the rank is held", symbol="λ", low=1e-3, high=1, log=True, live=True)
 
 
-def fixed_rank() -> Any:
+def rank_choice() -> Any:
     return option(4, "of the image in the authors' recipe", low=1, high=50, advanced=True)
 
 

@@ -19,7 +19,7 @@ from corrcore.running.options import RunOptions, iteration_limit
 from corrcore.running.schedule import Plateau
 from corrcore.tiles.core.fixed_rank import FILLED, FixedRank, filled, first_estimate, moved
 from corrcore.tiles.core.limits import low_rank_refusal
-from corrcore.tiles.core.matrix import ScaledTiles, fixed_rank, rank_penalty, recipe_choice
+from corrcore.tiles.core.matrix import ScaledTiles, rank_choice, rank_penalty, recipe_choice
 from corrcore.tiles.finishing import finish_low_rank
 from corrcore.tiles.problem import ShuffledTiles, TilesStep
 from corrcore.transport.assignment import assign
@@ -29,7 +29,7 @@ from corrcore.transport.assignment import assign
 class TileAlternatingOptions(RunOptions):
     lam: float = rank_penalty(0.1)
     max_iterations: int = iteration_limit(500)
-    rank: int = fixed_rank()
+    fixed_rank: int = rank_choice()
     recipe: str = recipe_choice()
 
 
@@ -61,7 +61,7 @@ def _our_steps(problem: ShuffledTiles, options: TileAlternatingOptions) -> Itera
 
 def _authors_steps(problem: ShuffledTiles, options: TileAlternatingOptions) -> Iterator[TilesStep]:
     """The start, step and rank of the authors' M3O, with the cheapest assignment in place of its plan."""
-    data, project = ScaledTiles(problem, raw=True), FixedRank(options.rank)
+    data, project = ScaledTiles(problem, raw=True), FixedRank(options.fixed_rank)
     estimate, plateau = first_estimate(data), Plateau(1e-4)
     while True:
         cost = data.tile_size * data.pairing_cost(estimate)
@@ -75,7 +75,7 @@ def _authors_steps(problem: ShuffledTiles, options: TileAlternatingOptions) -> I
             objective=objective,
             matches=problem.matches_from(order),
             model=filled(data, order, estimate) if done else data.picture(estimate),
-            values={"lam": lam, "rank": options.rank},
+            values={"lam": lam, "rank": options.fixed_rank},
             stage=FILLED if done else "",
             explanation="Used the image model of the authors' program, which has no use for λ.",
             converged=done,

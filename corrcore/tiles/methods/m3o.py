@@ -19,7 +19,7 @@ from corrcore.running.options import RunOptions, iteration_limit, option
 from corrcore.running.schedule import Decaying, Plateau
 from corrcore.tiles.core.fixed_rank import FILLED, FixedRank, filled, first_estimate, moved
 from corrcore.tiles.core.limits import low_rank_refusal
-from corrcore.tiles.core.matrix import ScaledTiles, fixed_rank, rank_penalty, recipe_choice
+from corrcore.tiles.core.matrix import ScaledTiles, rank_choice, rank_penalty, recipe_choice
 from corrcore.tiles.finishing import finish_low_rank
 from corrcore.tiles.problem import ShuffledTiles, TilesStep
 from corrcore.transport.assignment import assign
@@ -45,7 +45,7 @@ class TileM3OOptions(RunOptions):
     epsilon_decay: float = option(0.97, "1 keeps ε constant", low=0.1, high=1, live=True, advanced=True)
     step_floor: float = option(0.5, "the smallest step", low=0.001, high=1, live=True, advanced=True)
     max_iterations: int = iteration_limit(2000)
-    rank: int = fixed_rank()
+    fixed_rank: int = rank_choice()
     recipe: str = recipe_choice()
 
     @classmethod
@@ -95,7 +95,7 @@ def _our_steps(problem: ShuffledTiles, options: TileM3OOptions) -> Iterator[Tile
 
 def _authors_steps(problem: ShuffledTiles, options: TileM3OOptions) -> Iterator[TilesStep]:
     """The same alternation with a fixed step and a fixed rank. ε halves whenever progress stalls."""
-    data, project = ScaledTiles(problem, raw=True), FixedRank(options.rank)
+    data, project = ScaledTiles(problem, raw=True), FixedRank(options.fixed_rank)
     estimate = best = first_estimate(data)
     epsilon, lowest = Decaying(options.epsilon), np.inf
     by_objective, by_sharpness = Plateau(LEAST_GAIN), Plateau(LEAST_GAIN)
@@ -112,7 +112,12 @@ def _authors_steps(problem: ShuffledTiles, options: TileM3OOptions) -> Iterator[
         sharpness, order = float(plan.max(axis=1).mean()) if cost.size else 1.0, assign(-plan)
         # Identical tiles never sharpen, so the run also ends when ε can fall no further.
         done = sharpness >= SHARP
-        values = {"epsilon": epsilon.value, "lam": lam, "step_size": options.step_floor, "rank": options.rank}
+        values = {
+            "epsilon": epsilon.value,
+            "lam": lam,
+            "step_size": options.step_floor,
+            "rank": options.fixed_rank,
+        }
         if objective < lowest:
             best, lowest = estimate, objective
         if by_objective.reached(objective, PATIENCE) & by_sharpness.reached(-sharpness, PATIENCE):
