@@ -80,7 +80,11 @@ def test_a_saved_run_comes_back_whole(name, method):
     loaded, family = cc.load(file), family_named(name)
     assert_equal(loaded, result)
     for ours, theirs in zip(family.downloads(loaded), family.downloads(result), strict=True):
-        assert ours.file_name.endswith(".npz") or ours.content() == theirs.content()
+        if ours.file_name.endswith(".xlsx"):  # a workbook holds the time at which it was written
+            sheets = (pd.read_excel(io.BytesIO(one.content()), engine="openpyxl") for one in (ours, theirs))
+            pd.testing.assert_frame_equal(*sheets)
+        else:
+            assert ours.file_name.endswith(".npz") or ours.content() == theirs.content()
 
 
 @pytest.mark.parametrize("name", FAMILY_NAMES)
