@@ -111,9 +111,13 @@ class ShuffledBlocks(Problem["BlocksResult"]):
         return changed
 
     def describe(self) -> str:
-        shapes = ", ".join("{:,}×{:,}".format(*table.shape) for table in self._tables)
+        shapes = ["{:,}×{:,}".format(*table.shape) for table in self._tables]
+        if self.names[0] != "block 0":
+            tables = ", ".join(f"{name} ({shape})" for name, shape in zip(self.names, shapes, strict=True))
+        else:
+            tables = f"blocks of {', '.join(shapes)}"
         observed = sum(table.count().sum() for table in self._tables)
-        return f"blocks of {shapes}; {observed / sum(table.size for table in self._tables):.0%} observed"
+        return f"{tables}; {observed / sum(table.size for table in self._tables):.0%} observed"
 
     def table(self, place: int) -> pd.DataFrame:
         """One block with all its columns and its labels."""

@@ -62,8 +62,8 @@ def test_a_row_lights_up_in_every_panel_and_its_match_is_changed_until_undo(visi
         expect(panel).to_have_attribute("data-lit", "0")
 
     tab.page.mouse.click(*place)
-    expect(tab.inspector.locator(".subject b")).to_contain_text("row 7 (")
-    expect(tab.inspector.locator(".partner b")).to_contain_text(f"row {right[7]} (")
+    expect(tab.inspector.locator(".subject b")).to_have_text("row 7 in block 0")
+    expect(tab.inspector.locator(".partner b")).to_have_text(f"row {right[7]} in block 1")
     tab.choose("Another partner", f"row {right[8]}")
     expect(tab.inspector).to_contain_text("1 pair pinned")
     expect(tab.status).not_to_contain_text("60 of 60")

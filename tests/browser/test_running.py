@@ -31,7 +31,7 @@ def test_two_uploaded_tables_give_the_right_matching(visit, tmp_path):
     tab = visit("matrices")
     tab.click_text("Upload")
     tab.upload(*files)
-    expect(tab.page.get_by_text("Block 1: b.csv")).to_be_attached()
+    expect(tab.status).to_contain_text("b.csv (100×40)")
     assert "100 of 100 rows matched" in tab.run_to_the_end()
     matches = pd.read_csv(tab.download("Matching (CSV)", tmp_path))
     assert matches["partner_row"].tolist() == truth.matches[1].tolist()
