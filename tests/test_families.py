@@ -1,8 +1,10 @@
 """What every problem and method promises, checked through the family tables."""
 
+import base64
 import dataclasses
 import io
-from functools import cache
+import json
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
@@ -12,6 +14,7 @@ from scipy import sparse
 
 import corrcore as cc
 from corrcore.drawing.panels import shown_panels
+from corrcore.drawing.streaming import figure_json
 from corrcore.running.family import FAMILY_NAMES, family_named
 from corrcore.running.results import Snapshot
 from corrcore.running.wording import update_rule
@@ -60,13 +63,29 @@ def test_the_same_seed_gives_the_same_run_with_or_without_the_truth(name, method
     assert again.status == ("converged" if again.step.converged else "iteration_limit")
 
 
+def unpacked(text):
+    """A figure's JSON with its arrays as lists, however they were sent."""
+
+    def as_list(part):
+        if "bdata" not in part:
+            return part
+        values = np.frombuffer(base64.b64decode(part["bdata"]), part["dtype"])
+        shape = [int(side) for side in part.get("shape", "-1").split(",")]
+        return np.where(np.isfinite(values), values, None).reshape(shape).tolist()
+
+    return json.loads(text, object_hook=as_list)
+
+
 @pytest.mark.parametrize(("name", "method"), METHODS)
 def test_every_figure_is_valid_before_during_and_after_a_run(name, method):
     result = result_of(name, method)
     before = Snapshot(problem=result.problem, method=method, options=result.options)
     for run, truth in [(before, result.truth), (result.at_frame(0), result.truth), (result, None)]:
         for panel in shown_panels(run, truth):
-            drawn = panel.draw(run, truth).to_dict()
+            built = panel.draw(run, truth)
+            streamed = figure_json(partial(panel.draw, run, truth))
+            np.testing.assert_equal(unpacked(streamed), unpacked(built.to_json()), panel.name)
+            drawn = built.to_dict()
             drawn["frames"] = drawn.get("frames", [])[:1]
             assert len(Figure(drawn).data) == len(drawn["data"]), panel.name
     assert "<<" not in update_rule(result)

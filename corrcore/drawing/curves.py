@@ -12,7 +12,7 @@ from corrcore.drawing.style import GREY, PALETTE, Trace, axis, evenly, figure, l
 from corrcore.running.family import family_of
 from corrcore.running.results import Change, Snapshot
 
-MOST_POINTS = 600
+MOST_POINTS = 300
 MOST_MARKS = 8  # of mid-run changes
 DASHES = ("solid", "dash", "dot", "dashdot")
 
@@ -26,7 +26,9 @@ def curve(history: pd.DataFrame, column: str, name: str, *, against: str = "iter
     return {"type": "scatter", "mode": mode, "x": x[shown], "y": y[shown], "name": name}
 
 
-def curves(run: Snapshot[Any, Any], columns: Mapping[str, str], title: str, *, log: bool = False) -> Figure:
+def curves(
+    run: Snapshot[Any, Any], columns: Mapping[str, str], title: str, *, log: bool = False, **y_axis: Any
+) -> Figure:
     """The history columns (name: legend label) that this run has, with its mid-run changes marked."""
     present = [name for name in columns if name in run.history]
     if run.step is None or not present:
@@ -40,7 +42,7 @@ def curves(run: Snapshot[Any, Any], columns: Mapping[str, str], title: str, *, l
     return figure(
         traces,
         xaxis=axis("Step", rangemode="tozero"),
-        yaxis=axis(title, log=log),
+        yaxis=axis(title, log=log, **y_axis),
         showlegend=len(columns) > 1,
         **change_marks(run),
     )

@@ -4,7 +4,8 @@ import base64
 import html
 import io
 from collections.abc import Sequence
-from typing import Any
+from contextvars import ContextVar
+from typing import Any, cast
 
 import numpy as np
 from PIL import Image
@@ -25,6 +26,7 @@ WEIGHT_SCALE = [[0, "rgba(138,143,152,0.10)"], [0.35, SKY], [1, BLUE]]
 SIGNED_SCALE = [[0, BLUE], [0.5, "#E4E4E4"], [1, RED]]
 
 Trace = dict[str, Any]
+UNBUILT = ContextVar("unbuilt", default=False)  # while set, `figure` returns plain dicts: see streaming.py
 
 _AXIS = {"gridcolor": "rgba(138,143,152,0.22)", "zeroline": False, "automargin": True}
 _TITLE = {"standoff": 6, "font": {"size": 14}}
@@ -42,13 +44,15 @@ _TEMPLATE = {
 }
 
 
-def figure(traces: Sequence[Trace], **layout: Any) -> Figure:
+def figure(traces: Sequence[Trace], frames: Sequence[Any] = (), **layout: Any) -> Figure:
     """A figure from plain nested dicts, each trace with its "type".
 
     Plotly's validation would cost more than many solvers' steps, so it is left to the tests.
-    Shorthands such as `xaxis_title` are therefore not understood.
+    Shorthands such as `xaxis_title` are therefore not understood. A panel must return the figure as it is.
     """
-    return Figure({"data": list(traces), "layout": {"template": _TEMPLATE, **layout}}, _validate=False)
+    plain = {"data": list(traces), "layout": {"template": _TEMPLATE, **layout}}
+    plain |= {"frames": list(frames)} if frames else {}
+    return cast(Figure, plain) if UNBUILT.get() else Figure(plain, _validate=False)
 
 
 def axis(title: str, *, log: bool = False, **details: Any) -> dict[str, Any]:

@@ -18,8 +18,8 @@ from corrcore.drawing.style import BLUE, RED, axis, figure
 def progress(run: BlocksRun, truth: BlocksTruth | None = None) -> Figure:
     """The objective and, where the answer is known, the wrong rows on an axis of their own."""
     if run.step is not None and run.method == "auto":  # whose objective counts rows too
-        drawn = curves(run, {"objective": "Expected", "wrong_matches": "True"}, "Wrong rows")
-        return drawn.update_layout(yaxis_range=[-0.03 * run.problem.rows, 1.05 * run.problem.rows])
+        reach = [-0.03 * run.problem.rows, 1.05 * run.problem.rows]
+        return curves(run, {"objective": "Expected", "wrong_matches": "True"}, "Wrong rows", range=reach)
     if run.step is None or "wrong_matches" not in run.history:
         return objective(run)
     traces = [
@@ -50,7 +50,7 @@ def schedule(run: BlocksRun, truth: BlocksTruth | None = None) -> Figure:
 
 def rank(run: BlocksRun, truth: BlocksTruth | None = None) -> Figure:
     """The rank of the fit at each step."""
-    return curves(run, {"rank": "Rank"}, "Rank").update_layout(yaxis={"rangemode": "tozero"})
+    return curves(run, {"rank": "Rank"}, "Rank", rangemode="tozero")
 
 
 def _view(run: BlocksRun) -> str:

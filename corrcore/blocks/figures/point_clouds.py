@@ -47,10 +47,10 @@ class Clouds(NamedTuple):
         trace |= {"text": list(map(literal, problem.row_names(place, rows))), "hoverinfo": "text+name"}
         return marked(trace | {"name": literal(short(problem.titles[place]))}, row_kind(place), rows)
 
-    def figure(self, traces: list[Trace]) -> Figure:
+    def figure(self, traces: list[Trace], key: str = "") -> Figure:
         reach = max(3.0, float(np.ceil(np.abs(self.points[0]).max() + 0.1)))  # whole, so it seldom moves
-        axes = {f"{side}axis": axis(f"Factor {at}", range=[-reach, reach]) for at, side in enumerate("xy", 1)}
-        return figure(traces, showlegend=True, **axes)
+        across, down = (axis(title, range=[-reach, reach]) for title in (f"Factor 1{key}", "Factor 2"))
+        return figure(traces, showlegend=True, xaxis=across, yaxis=down)
 
 
 def clouds(run: BlocksRun, truth: BlocksTruth | None = None) -> Figure:
@@ -91,7 +91,7 @@ def kinds(run: BlocksRun, truth: BlocksTruth | None = None, colour: str | None =
             legend = {"name": literal(short(title)), "legendgroup": str(code), "showlegend": side == own}
             traces.append(shown.dots(problem, side, hue, part == code) | legend)
     first, second = (literal(short(problem.names[at])) for at in shown.places)
-    return shown.figure(traces).update_layout(xaxis_title_text=f"Factor 1.  ○ {first}   ◆ {second}")
+    return shown.figure(traces, f".  ○ {first}   ◆ {second}")
 
 
 def colour_choice(problem: ShuffledBlocks) -> tuple[Option, ...]:

@@ -35,8 +35,7 @@ def film(problem: Detections, views: Views, start: int) -> Figure:
         {"name": f"Frame {problem.frame_numbers[place]}", "data": _traces(problem, views, place)}
         for place in range(start, count, skip)[:affordable]
     ]
-    layout = figure([], **_layout(problem, list(views))).to_dict()["layout"]
-    return Figure({"data": frames[0]["data"], "layout": layout, "frames": frames}, _validate=False)
+    return figure(_traces(problem, views, start), frames, **_layout(problem, list(views)))
 
 
 def _traces(problem: Detections, views: Views, place: int) -> list[Trace]:

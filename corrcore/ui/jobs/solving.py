@@ -17,7 +17,7 @@ from corrcore.ui.jobs.processes import Channel
 from corrcore.ui.jobs.worker import Worker
 
 REPORT_SECONDS = 0.025
-REPORTING_SHARE = 0.03  # of the time, at most: large steps are reported less often
+REPORTING_SHARE = 0.08  # of the time, at most: large steps are reported less often
 
 
 class Entry(NamedTuple):

@@ -8,6 +8,7 @@ from plotly.graph_objects import Figure
 from plotly.io import to_json
 
 from corrcore.drawing.panels import Panel
+from corrcore.drawing.streaming import figure_json
 from corrcore.running.results import Snapshot
 
 
@@ -18,12 +19,14 @@ class Tile(NamedTuple):
     columns: int = 6  # of 12
     rows: int = 2  # of the 2 that fit on the screen
 
-    @classmethod
-    def of(cls, panel: Panel, run: Snapshot[Any, Any], truth: Any, **choices: Any) -> "Tile":
-        return cls(panel.name, panel.title, panel.draw(run, truth, **choices), panel.columns, panel.rows)
-
     def sent(self) -> dict[str, Any]:
         return self._asdict() | {"figure": to_json(self.figure, validate=False)}
+
+
+def sent_panel(panel: Panel, run: Snapshot[Any, Any], truth: Any, **choices: Any) -> dict[str, Any]:
+    """The same as `Tile.sent`, quickly enough for the stream."""
+    drawn = figure_json(lambda: panel.draw(run, truth, **choices))
+    return Tile(panel.name, panel.title, drawn, panel.columns, panel.rows)._asdict()
 
 
 def board(key: str, tiles: Iterable[Tile], revision: object, clickable: bool = False) -> Any:

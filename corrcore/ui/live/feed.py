@@ -9,7 +9,7 @@ from corrcore.running.recipe import read_value
 from corrcore.running.results import Result, Snapshot
 from corrcore.ui.jobs.capacity import waiting_message
 from corrcore.ui.jobs.remote import RemoteWorker
-from corrcore.ui.live.board import Tile
+from corrcore.ui.live.board import sent_panel
 from corrcore.ui.live.stream import Source
 from corrcore.ui.state.visitors import visitor
 from corrcore.ui.state.workspace import Workspace
@@ -97,7 +97,7 @@ class Feed(Source):
             for panel in shown_panels(run, truth):
                 if panel.tab == self.tab:
                     own = {one.name: choices.get(one.name, one.default) for one in panel.choices(run.problem)}
-                    tiles.append(Tile.of(panel, run, truth, **own).sent())
+                    tiles.append(sent_panel(panel, run, truth, **own))
             self._drawn = (about, tiles)
         return self._drawn[1]
 

@@ -5,7 +5,6 @@ asks for each frame, so a slow one skips frames and never queues them.
 """
 
 import asyncio
-import json
 import logging
 import secrets
 import time
@@ -16,6 +15,7 @@ from typing import Any
 from urllib.parse import urlsplit
 from weakref import WeakValueDictionary
 
+import orjson
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from corrcore.ui.jobs.capacity import frame_seconds
@@ -77,7 +77,7 @@ async def _receive(socket: WebSocket) -> Any:
     text = await socket.receive_text()
     if len(text) > LONGEST_MESSAGE:
         raise ValueError("No page sends so long a message.")
-    return json.loads(text)
+    return orjson.loads(text)
 
 
 async def _serve(socket: WebSocket, source: Source) -> None:
@@ -120,6 +120,6 @@ async def _send_frames(socket: WebSocket, source: Source, wanted: asyncio.Event,
             serial, due = frame["serial"], max(due + frame_seconds(), started + frame_seconds() / 2)
             wanted.clear()
             try:
-                await socket.send_text(json.dumps(frame))
+                await socket.send_text(orjson.dumps(frame).decode())
             except (WebSocketDisconnect, RuntimeError):  # it has been closed meanwhile
                 return
