@@ -1,10 +1,12 @@
 """The app as a visitor meets it: the cost of watching a run, the cold start, and a full class."""
 
+import os
 import re
 import statistics
 import tempfile
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -218,7 +220,24 @@ def _megabytes(server: Server) -> float:
     return sum(one.memory_full_info().pss for one in family) / 2**20
 
 
+def _press_run_together(watcher: Tab, tabs: dict[int, Tab]) -> dict[str, str]:
+    together = time.time() + 3
+    for tab in tabs.values():
+        press = "document.querySelector('.st-key-control-Run button').click()"
+        tab.page.evaluate(f"setTimeout(() => {press}, {together * 1000} - Date.now())")
+    time.sleep(max(0, together - time.time()))
+    _, rate = watcher.page.evaluate(COUNT_PICTURES, 10)
+    watcher.press("Pause")
+    right = sum(f"{rows} of {rows} rows" in tab.wait_for_outcome() for rows, tab in tabs.items())
+    return {
+        "Own right answer": f"{right} of {len(tabs)}",
+        "All finished in": f"{time.time() - together:.0f} s",
+        "Steps shown a second meanwhile": f"{rate:.1f}",
+    }
+
+
 def a_class_at_once() -> Table:
+    rows = []
     with chromium() as browser, serving(settings={"CORRCORE_FORGET_SECONDS": "3"}) as server:
 
         def arrive(rows: int) -> Tab:
@@ -230,36 +249,33 @@ def a_class_at_once() -> Table:
         time.sleep(7)
         before = _megabytes(server)
         watcher = _open(browser, server, "matrices?method=m3o&epsilon_decay=0.9995&max_iterations=1000000")
+        earlier = set(psutil.Process().children(recursive=True))
         tabs = {rows: arrive(rows) for rows in range(101, 100 + VISITORS)}
-        watcher.press("Run")
-        together = time.time() + 3
-        for tab in tabs.values():
-            press = "document.querySelector('.st-key-control-Run button').click()"
-            tab.page.evaluate(f"setTimeout(() => {press}, {together * 1000} - Date.now())")
-        time.sleep(max(0, together - time.time()))
-        _, rate = watcher.page.evaluate(COUNT_PICTURES, 10)
-        outcomes = {rows: tab.wait_for_outcome() for rows, tab in tabs.items()}
-        seconds, during = time.time() - together, _megabytes(server)
+        drawing = [
+            one for one in psutil.Process().children(True) if one not in earlier and "chrom" in one.name()
+        ]
+        for priority in ("The same", "The lowest"):
+            watcher.press("Run")
+            row = {"The other tabs' priority": priority, **_press_run_together(watcher, tabs)}
+            rows.append(row | {"Memory": f"{_megabytes(server):.0f} MB"})
+            for tab in (watcher, *tabs.values()):
+                _reset(tab)
+            for thread in (thread for process in drawing for thread in process.threads()):
+                with suppress(ProcessLookupError):
+                    os.setpriority(os.PRIO_PROCESS, thread.id, 19)
         for tab in (watcher, *tabs.values()):
             tab.close()
         time.sleep(8)
         after = _megabytes(server)
-        right = sum(bool(re.search(f"{rows} of {rows} rows", text)) for rows, text in outcomes.items())
-        row = {
-            "Own right answer": f"{right} of {len(tabs)}",
-            "All finished in": f"{seconds:.0f} s",
-            "Steps shown a second meanwhile": f"{rate:.1f}",
-            "Memory before": f"{before:.0f} MB",
-            "With all the results": f"{during:.0f} MB",
-            "After they left": f"{after:.0f} MB ({after / before - 1:+.0%})",
-        }
     return Table(
         f"{VISITORS} tabs at once",
         "One tab watches a long run of `m3o`, and counts its pictures over the 10 s after the others press "
         "Run together. Each runs `auto` at normal speed on its own data, with its own number of rows. "
-        "The tabs share the server's cores. Memory is that of the server and its worker processes, and the "
-        "server is told to forget a closed tab after 3 s.",
-        [row],
+        "All tabs draw in software on the server's cores. In the second round the other tabs give way, which "
+        "is nearer to a class with computers of its own. The server and its workers held "
+        f"{before:.0f} MB before, and {after:.0f} MB ({after / before - 1:+.0%}) after all had left. "
+        "The server is told to forget a closed tab after 3 s.",
+        rows,
     )
 
 

@@ -4,6 +4,7 @@ import asyncio
 import ctypes
 import gc
 import os
+import sys
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from importlib.resources import files
@@ -20,6 +21,9 @@ from corrcore.ui.state import visitors
 
 MAIN_SCRIPT = Path(__file__).with_name("main.py")
 TIDY_SECONDS = 2
+SWITCH_SECONDS = (
+    0.001  # a frame gives up the interpreter at many NumPy calls, and waits this long behind a rerun
+)
 
 
 def routes() -> list[BaseRoute]:
@@ -47,6 +51,8 @@ async def lifespan(app: st.App) -> AsyncIterator[None]:
     # Set here because BLAS reads it when NumPy and SciPy load, which is with the first page.
     for name in BLAS_THREADS:
         os.environ.setdefault(name, "1")
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")  # which `_tidy_up` can trim
+    sys.setswitchinterval(SWITCH_SECONDS)
     SUPPLY.warm_up()
     tidying = asyncio.create_task(_tidy_up())
     yield

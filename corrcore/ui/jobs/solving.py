@@ -74,7 +74,7 @@ def _carry_out(server: Channel, order: Order) -> None:
             command: Command = server.receive()
             _obey(worker, command)
             obeyed = command.number
-            worker.settle(0.005 if command.name in ("pause", "step") else 0)
+            worker.settle(0.005)  # so that the report shows what came of it
         started = time.thread_time()
         # In this order, so that whatever has ended or rests is reported with its last step.
         resting_after = -1 if worker.busy or race.ended else obeyed

@@ -49,7 +49,7 @@ def match_explorer(space: Workspace) -> None:
     if result.step.weights and len(table):
         line = next((line for line, _ in picked["selection"]["cells"]), 0)
         place, row = map(int, table.index[line])
-        with right:
+        with right, st.container(key="why"):
             verb = "has" if result.matches[place, row] < 0 else "goes with"
             st.markdown(literal(f"Why {table.iat[line, 0]} {verb} {table.iat[line, 1]}"))
             board("blocks-clues", [Tile("why", "", clues(result, None, place, row), 12)], (place, row))

@@ -4,6 +4,7 @@ import { Board } from "./board.js";
 import { Stream } from "./stream.js";
 
 const GRACE_MILLISECONDS = 100;  // for a rerun that is already on its way
+const STOPPING_MILLISECONDS = 700;  // most runs have their outcome by then, and so need one rerun and not two
 const FALLBACK_MILLISECONDS = 700;
 
 function setText(node, text) {
@@ -23,9 +24,11 @@ class RunView {
     // Streamlit hears of a slider when it is let go, and of a button after a round of its own. The run hears at once.
     this.dragging = new MutationObserver((changes) => changes.forEach((change) => this.slid(change)));
     this.dragging.observe(document.body, { subtree: true, attributeFilter: ["aria-valuetext"], attributeOldValue: true });
-    this.pressed = ({ target }) => {
-      const press = ["Pause", "Stop"].find((name) => target.closest?.(`.st-key-control-${name} button:enabled`));
-      if (press) this.stream.send({ press });
+    this.pressed = (event) => {
+      const press = ["Pause", "Stop"].find((name) => event.target.closest?.(`.st-key-control-${name} button:enabled`));
+      if (!press || !this.stream.open) return;
+      this.stream.send({ press });
+      event.stopPropagation();  // a rerun now would hold up the answer; `catchUp` asks for one afterwards
     };
     document.addEventListener("click", this.pressed, true);
   }
@@ -105,7 +108,7 @@ class RunView {
     const { page, frame: { phase } } = this;
     if (phase === page.phase) return;
     const stillBehind = () => page === this.page && phase === this.frame.phase;
-    setTimeout(() => stillBehind() && this.askForRerun(phase), GRACE_MILLISECONDS);
+    setTimeout(() => stillBehind() && this.askForRerun(phase), phase === "stopping" ? STOPPING_MILLISECONDS : GRACE_MILLISECONDS);
   }
 
   askForRerun(reason) {
