@@ -42,6 +42,10 @@ PRESS_AND_WAIT = f"""([button, pattern]) => {{
   document.querySelector(`.st-key-control-${{button}} button`).click();
   return ({_UNTIL})(".st-key-status", pattern, started);
 }}"""
+PRESS_STOP = rf"""() => Promise.all([
+  ({_UNTIL})(".st-key-status", "steps \\(\\d", performance.now()),
+  ({PRESS_AND_WAIT})(["Stop", "Stopped|steps \\(\\d"]),
+]).then((waits) => waits.reverse())"""
 # The formula holds the ε that the step on show was computed with, and changes with the pictures.
 AWAIT_DRAG = f"""(slider) => {{
   window.answered = new Promise((resolve) => addEventListener("pointermove", ({{ timeStamp }}) => {{
@@ -141,12 +145,14 @@ def responses() -> Table:
             expect(tab.status).to_contain_text(re.compile(r"Running at step \d\d"))
             server.workers()[-2].suspend()
             time.sleep(1)
-            stopped = tab.page.evaluate(PRESS_AND_WAIT, ["Stop", r"steps \(\d"])
-            times.setdefault("From Stop, in a step that never ends, to the outcome", []).append(stopped)
+            waits = tab.page.evaluate(PRESS_STOP)
+            names = ("Stop, in a step that never ends", "The same, until the answer so far is judged")
+            for name, seconds in zip(names, waits, strict=True):
+                times.setdefault(name, []).append(seconds)
     return Table(
         "How soon the page answers",
         "`m3o` on the Figure 2 setting at full speed. The slider is not let go. The endless step is made by "
-        "suspending the worker process, and the outcome includes the confidence of the answer so far.",
+        "suspending the worker process. Judging the answer means computing its confidence.",
         [
             {
                 "What": name,

@@ -8,6 +8,7 @@ const GLIDE_MILLISECONDS = 450;  // after which under 1% of the way is left
 const FILM_MILLISECONDS = 100;
 const REST_MILLISECONDS = 400;
 const HEADROOM = 0.4;
+const FEWEST_STEPS = 20, STEPS_GROWTH = 3;  // of an axis that counts steps
 const reducedMotion = matchMedia("(prefers-reduced-motion: reduce)"), touch = matchMedia("(pointer: coarse)");
 
 export class Panel {
@@ -130,6 +131,9 @@ export class Panel {
     const [low, high] = bounds(axis.rangemode === "tozero" && !log ? [0, ...ends] : ends);
     if (low > high) return [null, null];
     let [from, to] = this.reaches[id] ?? [low, high];
+    if (side === "x" && axis.rangemode === "tozero" && !log) {
+      return (this.reaches[id] = [low, high < to ? to : Math.max(FEWEST_STEPS, STEPS_GROWTH * high)]);
+    }
     if (high - low < (to - from) / 3) [from, to] = [low, high];
     if (low < from) from = Math.max(low - HEADROOM * (high - low), low >= 0 && !log ? 0 : -Infinity);
     if (high > to) to = high + HEADROOM * (high - low);
@@ -174,7 +178,7 @@ export class Panel {
       this.draw();
     }
     // While figures stream in, each brings its own painting.
-    if (this.glidesUntil && now - this.paintedAt > (busy && this.paintedAt - this.changedAt < 20 ? 55 : 25)) this.paint();
+    if (this.glidesUntil && now - this.paintedAt > (busy && this.paintedAt - this.changedAt < 20 ? 40 : 25)) this.paint();
   }
 
   remove() {

@@ -57,7 +57,8 @@ class RunView {
     this.frame = frame;
     this.board.busy = frame.busy;
     const scrubbing = performance.now() - this.scrubbedAt < 500;
-    await this.board.show(frame, frame.busy || scrubbing, () => {
+    // Plotly takes over a paused run's figures a moment later, so that the pause shows at once.
+    await this.board.show(frame, frame.busy || frame.phase === "held" || scrubbing, () => {
       this.shown = frame;
       this.element.dataset.step = frame.step;
       frame.status.forEach((text, part) => setText(this.status[part], text));

@@ -1,10 +1,10 @@
-// The browser's end of ui/live/stream.py. It asks for a frame once the last is drawn, and reconnects.
+// The browser's end of ui/live/stream.py. It asks for one frame at a time, and reconnects.
 
-const FIRST_WAIT = 200, LONGEST_WAIT = 3000, HIDDEN_WAIT = 1000, QUICK_DRAWING = 40;  // milliseconds
+const FIRST_WAIT = 200, LONGEST_WAIT = 3000, HIDDEN_WAIT = 1000, QUICK_DRAWING = 40, LONGEST_REST = 100;  // milliseconds
 
 export class Stream {
   constructor(secret, onFrame) {
-    Object.assign(this, { secret, onFrame, wait: FIRST_WAIT, closed: false });
+    Object.assign(this, { secret, onFrame, wait: FIRST_WAIT, drawings: [0], closed: false });
     this.connect();
   }
 
@@ -21,12 +21,12 @@ export class Stream {
     };
     socket.onmessage = async ({ data }) => {
       this.wait = FIRST_WAIT;
-      const started = performance.now();
+      // A quick computer draws one frame while the server makes the next. A slow one rests, to answer the user.
+      const started = performance.now(), rest = document.hidden ? HIDDEN_WAIT : Math.min(...this.drawings) - QUICK_DRAWING;
+      if (rest <= 0) askForNext();
       await this.onFrame(JSON.parse(data));
-      // A computer that draws slowly needs as long again to answer the user.
-      const rest = document.hidden ? HIDDEN_WAIT : Math.min(performance.now() - started - QUICK_DRAWING, HIDDEN_WAIT);
-      if (rest > 0) setTimeout(askForNext, rest);
-      else askForNext();
+      this.drawings = [performance.now() - started, ...this.drawings.slice(0, 2)];
+      if (rest > 0) setTimeout(askForNext, document.hidden ? rest : Math.min(rest, LONGEST_REST));
     };
     socket.onclose = () => {
       setTimeout(() => this.closed || this.connect(), this.wait);
