@@ -38,7 +38,7 @@ SWEEPS = Line(1)  # each takes every core
 
 def frame_seconds() -> float:
     """The least time between two pictures of a run. The server draws everyone's, so a crowd gets fewer."""
-    return max(1 / 22, RUNS.running / 32)
+    return max(1 / 25, RUNS.running / 32)
 
 
 def refresh_seconds() -> float:

@@ -16,6 +16,7 @@ from typing import Any
 
 BLAS_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 PATIENCE_SECONDS = 120
+LOW_PRIORITY = 10
 
 
 class Channel:
@@ -36,6 +37,11 @@ class WorkerProcess(Channel):
         super().__init__(connection)
         self.pid: int = self.receive()
         self._ending = threading.Lock()
+
+    def give_way(self) -> None:
+        """Let the server go first, where the system has priorities. Threads that start later inherit it."""
+        with suppress(AttributeError, OSError):
+            os.setpriority(os.PRIO_PROCESS, self.pid, LOW_PRIORITY)
 
     def kill(self) -> None:
         """Any thread may call it. Only the first call acts, since the pid may be given out again."""

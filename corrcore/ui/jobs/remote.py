@@ -180,6 +180,8 @@ class RemoteWorker:
 
     def _employ(self, order: Order) -> WorkerProcess:
         process = SUPPLY.take()
+        if RUNS.running > 1:  # in a crowd, everyone's pictures and buttons come first
+            process.give_way()
         process.send(order)
         return process
 

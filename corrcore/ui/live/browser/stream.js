@@ -1,4 +1,4 @@
-// The browser's end of ui/live/stream.py. It asks for one frame at a time, and reconnects.
+// The browser's end of ui/live/stream.py. It asks for a frame once the last is drawn, and reconnects.
 
 const FIRST_WAIT = 200, LONGEST_WAIT = 3000, HIDDEN_WAIT = 1000, QUICK_DRAWING = 40, LONGEST_REST = 100;  // milliseconds
 
@@ -21,12 +21,13 @@ export class Stream {
     };
     socket.onmessage = async ({ data }) => {
       this.wait = FIRST_WAIT;
-      // A quick computer draws one frame while the server makes the next. A slow one rests, to answer the user.
-      const started = performance.now(), rest = document.hidden ? HIDDEN_WAIT : Math.min(...this.drawings) - QUICK_DRAWING;
-      if (rest <= 0) askForNext();
+      const started = performance.now();
       await this.onFrame(JSON.parse(data));
+      // A computer that keeps drawing slowly needs a rest, to answer the user.
       this.drawings = [performance.now() - started, ...this.drawings.slice(0, 2)];
-      if (rest > 0) setTimeout(askForNext, document.hidden ? rest : Math.min(rest, LONGEST_REST));
+      const rest = document.hidden ? HIDDEN_WAIT : Math.min(Math.min(...this.drawings) - QUICK_DRAWING, LONGEST_REST);
+      if (rest > 0) setTimeout(askForNext, rest);
+      else askForNext();
     };
     socket.onclose = () => {
       setTimeout(() => this.closed || this.connect(), this.wait);
