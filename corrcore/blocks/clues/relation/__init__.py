@@ -13,7 +13,7 @@ from corrcore.blocks.clues.relation.features import Components
 
 FOLDS = 5
 FREEDOM = 10.0  # of the Student densities
-RIDGE = 3e-3  # of the mean variance, added to each component's before it is whitened
+RIDGES = (3e-3, 1.0, 10.0)  # of the mean variance, added to each component's before it is whitened
 PAIRS_PER_COMPONENT = 6
 FAINTEST_PAIR = 0.003
 MOST_PAIRS = 40_000  # in a fit
@@ -26,6 +26,13 @@ class Fold(NamedTuple):
 
     first: Array
     second: Array
+
+
+class Fit(NamedTuple):
+    folds: list[Fold]
+    own: Array  # each row of block 0 in the coordinates that judge it
+    correlations: Array
+    spare: Array  # the variance that each correlation leaves
 
 
 class Relation:
@@ -43,15 +50,12 @@ class Relation:
         kept = kept[:: 1 + len(kept) // MOST_PAIRS]
         rows, partners, weights = believed.rows[kept], believed.partners[kept], believed.chances[kept]
         size = max(2, int(weights.sum() / PAIRS_PER_COMPONENT))
-        x, y = (_damped(side)[:, :size] for side in self.sides)
         plan = sparse.csr_array((weights, (rows, partners)), believed.shape)
-        self._folds = list(_cross_fitted(x, y, plan))
-        self._own = np.empty_like(self._folds[0].first)  # each row in the coordinates that judge it
-        others = np.empty((len(rows), self._own.shape[1]), np.float32)
-        for number, fold in enumerate(self._folds):
-            self._own[number::FOLDS] = fold.first[number::FOLDS]
-            others[rows % FOLDS == number] = fold.second[partners[rows % FOLDS == number]]
-        self.correlations, self._spare = _held_out_fit(self._own[rows], others, weights)
+        # Weak components hold the relation in some tables, and in others only noise to overfit.
+        fits = (_fit(*(_damped(side, ridge)[:, :size] for side in self.sides), plan) for ridge in RIDGES)
+        self._folds, self._own, self.correlations, self._spare = max(
+            fits, key=lambda fit: -np.log(fit.spare).sum()
+        )
 
     def refitted(self, believed: Pairing) -> Self:
         return type(self)(*self.sides, believed)
@@ -92,9 +96,19 @@ def _squares(points: Array) -> Array:
     return np.einsum("ij,ij->i", points, points)
 
 
-def _damped(side: Components) -> Array:
+def _fit(x: Array, y: Array, plan: sparse.csr_array) -> Fit:
+    folds, pairs = list(_cross_fitted(x, y, plan)), plan.tocoo()
+    own = np.empty_like(folds[0].first)
+    others = np.empty((pairs.nnz, own.shape[1]), np.float32)
+    for number, fold in enumerate(folds):
+        own[number::FOLDS] = fold.first[number::FOLDS]
+        others[pairs.row % FOLDS == number] = fold.second[pairs.col[pairs.row % FOLDS == number]]
+    return Fit(folds, own, *_held_out_fit(own[pairs.row], others, pairs.data))
+
+
+def _damped(side: Components, ridge: float) -> Array:
     variances = side.spreads.astype(float) ** 2
-    return side.white * np.sqrt(variances / (variances + RIDGE * variances.mean()))
+    return side.white * np.sqrt(variances / (variances + ridge * variances.mean()))
 
 
 def _cross_fitted(x: Array, y: Array, plan: sparse.csr_array) -> Iterator[Fold]:

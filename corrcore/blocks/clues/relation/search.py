@@ -32,9 +32,12 @@ class Focus(NamedTuple):
     size: int  # components fade out around this one: a cut would lose those that the views rank apart
     directions: int = COMPONENTS  # of the relation, the strongest first
     keenness: float = 1.0
+    least_spread: float = 0.0  # of the scores
 
 
-FINAL = Focus(LATER_SIZES[-1])
+# A soft plan gives weak correlations and so a softer plan, until even a right start has faded away.
+FIRST = [Focus(size) for size in FIRST_SIZES]
+LATER = [Focus(size, least_spread=3.0) for size in LATER_SIZES]
 
 
 class Plan(NamedTuple):
@@ -102,10 +105,10 @@ class RelationSearch:
         return self._trained(plan, float(np.sum(cross**2) / (shapes + 1e-12)) * (power == 1))
 
     def finished(self, attempt: Descent) -> Descent:
-        cross, information = self._train(attempt.cross, LATER_SIZES, MOST_FINISHED)
+        cross, information = self._train(attempt.cross, LATER, MOST_FINISHED)
         return attempt._replace(cross=cross, information=information)
 
-    def pairing(self, attempt: Descent, focus: Focus = FINAL) -> Pairing:
+    def pairing(self, attempt: Descent, focus: Focus = LATER[-1]) -> Pairing:
         first, second, _ = self._samples[MOST_FINISHED]
         u, kernel, v = self._plan(attempt.cross, focus, MOST_FINISHED, rounds=12)
         chances = u[:, None] * kernel * v
@@ -121,16 +124,16 @@ class RelationSearch:
 
     def _trained(self, plan: Plan, likeness: float) -> Descent:
         cross = plan.cross(*self._points(MOST_SEARCHED))
-        return Descent(self, *self._train(cross, FIRST_SIZES, MOST_SEARCHED), likeness)
+        return Descent(self, *self._train(cross, FIRST, MOST_SEARCHED), likeness)
 
     def _points(self, most: int) -> tuple[Array, Array]:
         first, second, _ = self._samples[most]
         return self.views[0].white[first, :COMPONENTS], self.views[1].white[second, :COMPONENTS]
 
-    def _train(self, cross: Array, sizes: Iterable[int], most: int) -> tuple[Array, float]:
-        for size in sizes:
-            cross = self._plan(cross, Focus(size), most).cross(*self._points(most))
-        correlations = np.linalg.svd(cross[:size, :size], compute_uv=False).clip(max=0.995)
+    def _train(self, cross: Array, foci: Iterable[Focus], most: int) -> tuple[Array, float]:
+        for focus in foci:
+            cross = self._plan(cross, focus, most).cross(*self._points(most))
+        correlations = np.linalg.svd(cross[: focus.size, : focus.size], compute_uv=False).clip(max=0.995)
         return cross, float(-np.log1p(-(correlations**2)).sum() / 2)
 
     def _plan(self, cross: Array, focus: Focus, most: int, rounds: int = 3) -> Plan:
@@ -144,6 +147,7 @@ class RelationSearch:
             np.interp(len(correlations), (COMPONENTS / 2, COMPONENTS), (1, 1.5))
         )
         gains = (left * (keenness * correlations / (1 - correlations**2)) @ right) * fading
+        gains *= max(1, focus.least_spread / (float(np.linalg.norm(gains)) + 1e-12))
         x, y = self._points(most)
         return _balanced(x @ gains @ y.T, self._samples[most][2], rounds)
 
