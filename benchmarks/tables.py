@@ -83,7 +83,7 @@ def few_pairs() -> Table:
         "Two views, fully shuffled",
         "600 rows drawn at random (all 569 of breast cancer, odd against even columns), with default "
         "options and three shuffles. POT gets the distances between standardised rows and its default "
-        "start; `auto` makes up to 256 starts. These tables guided `auto`'s constants, on other shuffles.",
+        "start; `auto` makes up to 128 starts. These tables guided `auto`'s constants, on other shuffles.",
         rows,
     )
 

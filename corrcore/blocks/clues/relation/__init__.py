@@ -13,7 +13,7 @@ from corrcore.blocks.clues.relation.features import Components
 
 FOLDS = 5
 FREEDOM = 10.0  # of the Student densities
-RIDGES = (3e-3, 1.0, 10.0)  # of the mean variance, added to each component's before it is whitened
+RIDGES = (3e-3, 6.0)  # of the mean variance, added to each component's before it is whitened
 PAIRS_PER_COMPONENT = 6
 FAINTEST_PAIR = 0.003
 MOST_PAIRS = 40_000  # in a fit

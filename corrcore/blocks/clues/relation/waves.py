@@ -19,10 +19,11 @@ from corrcore.blocks.clues.relation.search import (
 )
 
 STARTS = 32  # in a wave
-WAVES = 2  # for each scaling
+MOST_WAVES, WAVES = 4, 2  # in all, and for each scaling
 FINALISTS = 3
-STRIKING = 1.3  # times a wave's median information: such a start is refined at once
-MOST_REFINED = 4
+# A start is refined at once if it has so many times the information of its wave's median, or of a finalist.
+STRIKING, STRIKING_FINALIST = 1.6, 1.3
+MOST_REFINED = 3
 CLEARLY_ALIKE = 1.12  # times the information that is left when one table's rows are taken apart
 # Without known pairs, only the strongest few directions are more than the luck of the fit.
 KINDS, GUIDED_KINDS = Focus(4, directions=3, keenness=2), Focus(FIRST_SIZES[-1], keenness=2)
@@ -51,9 +52,9 @@ class Waves:
         if np.count_nonzero(self._known >= 0) >= 3:
             for search in self._searches:
                 yield from self._collect(search.from_pairs(self._known), self._guided)
-            yield from self._offer((yield from self._finish(self._guided)))
-        finalists: list[Descent] = []
-        for wave in range(WAVES):
+            yield from self._offer((yield from self._finish(self._guided))[-1])
+        winners: list[Descent] = []
+        for wave in range(min(WAVES, MOST_WAVES // len(self._searches))):
             for search in self._searches:
                 found: list[Descent] = []
                 few_axes = min(TURNED_AXES, *(len(view.spreads) for view in search.views))
@@ -61,14 +62,11 @@ class Waves:
                 yield from self._collect(map(search.from_axes, starts), found)
                 if wave == 0:  # too few rows may be in place to prove the order, yet enough to point the way
                     yield from self._collect(search.from_pairs(self._given, powers=(0.5,)), found)
-                finalists.append((yield from self._finish(found)))
-                informations = [attempt.information for attempt in found]
-                if (
-                    max(informations) > STRIKING * np.median(informations)
-                    and len(self._refined) < MOST_REFINED - 1
-                ):
-                    yield from self._offer(finalists[-1])
-            yield from self._offer(max(finalists, key=_information))
+                finalists = yield from self._finish(found)
+                winners.append(finalists[-1])
+                if len(self._refined) < MOST_REFINED - 1 and _stands_out(found, finalists):
+                    yield from self._offer(winners[-1])
+            yield from self._offer(max(winners, key=_information))
 
     def _collect(self, attempts: Iterator[Descent], into: list[Descent]) -> Iterator[None]:
         for attempt in attempts:
@@ -76,12 +74,13 @@ class Waves:
             self._attempts.append(attempt)
             yield
 
-    def _finish(self, attempts: list[Descent]) -> abc.Generator[None, None, Descent]:
+    def _finish(self, attempts: list[Descent]) -> abc.Generator[None, None, list[Descent]]:
+        """The best few taken further, the best of them last."""
         finished = []
         for attempt in sorted(attempts, key=_information)[-FINALISTS:]:
             finished.append(attempt.search.finished(attempt))
             yield
-        return max(finished, key=_information)
+        return sorted(finished, key=_information)
 
     def _offer(self, attempt: Descent) -> Iterator[Pairing]:
         alike = (other for other in self._refined if other.search is attempt.search)
@@ -116,6 +115,14 @@ class Waves:
 
 def _information(attempt: Descent) -> float:
     return attempt.information
+
+
+def _stands_out(wave: list[Descent], finalists: list[Descent]) -> bool:
+    informations = [attempt.information for attempt in wave]
+    return (
+        max(informations) > STRIKING * float(np.median(informations))
+        or finalists[-1].information > STRIKING_FINALIST * finalists[0].information
+    )
 
 
 def _clouds(attempt: Descent) -> tuple[Array, Array]:
