@@ -19,6 +19,7 @@ CHANCE_CLARITY, PROVEN_CLARITY = 0.36, 0.52
 LEAST_CLARITY = 0.25
 MATES = (0.68, 0.82)  # the same two marks for matches that are closer than table-mates
 MARGIN = 3.0  # nats
+PLAUSIBLE = 0.12  # a given pair with this chance against its decoys yields only to a believed move
 LEFT_OVER = 0.75  # the most confidence that a given pair gets by elimination
 
 
@@ -101,14 +102,11 @@ class Solution:
         if self.order is None:
             return pairing.matches if self.related else pairing.full_matches
         given, moves = self.order.claim.partners, pairing.matches
+        # The model can be sure against an unusual pair that still beats its decoys, which assume no model.
+        holds = np.maximum(pairing.chance_of(given), self.order.in_place > PLAUSIBLE)
         likely = pairing.chance_of(moves) > 0.5
-        likely &= (
-            (moves == given)
-            | (given < 0)
-            | (self.confidence(moves) > 0.5)
-            | (pairing.chance_of(given) < 0.05)
-        )
-        stays = ~likely & (given >= 0) & ~np.isin(given, moves[likely]) & (pairing.chance_of(given) > 0.01)
+        likely &= (moves == given) | (given < 0) | (self.confidence(moves) > 0.5) | (holds < 0.05)
+        stays = ~likely & (given >= 0) & ~np.isin(given, moves[likely]) & (holds > 0.01)
         return pairing.completed(np.where(stays, given, np.where(likely, moves, -1)))
 
     def confidence(self, matches: Array) -> Array:

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy import sparse
 from sklearn.cross_decomposition import CCA
-from sklearn.datasets import load_breast_cancer
+from sklearn.datasets import load_breast_cancer, load_digits, load_sample_image
 
 import corrcore as cc
 from corrcore.blocks.clues.pairing import Pairing
@@ -88,3 +88,18 @@ def test_a_weak_relation_does_not_make_the_order_sure():
     assert "given order" in result.explanation
     assert np.mean(result.confidence[1] >= 0.9) < 0.02
     assert result.confidence[1].mean() < np.mean(result.matches[1] == np.argsort(order)) + 0.05
+
+
+def test_weakly_related_views_match_with_no_pairs():
+    rng, black = np.random.default_rng(4), np.indices((8, 8)).sum(axis=0).ravel() % 2 == 0
+    pixels, order = rng.permutation(load_digits().data)[:600], rng.permutation(600)
+    result = cc.solve(cc.ShuffledBlocks([pixels[:, black], pixels[order][:, ~black]]))
+    assert np.mean(order[result.matches[1]] == np.arange(600)) >= 0.75
+
+
+def test_unusual_rows_that_are_in_place_stay_there():
+    photo = load_sample_image("china.jpg").astype(float)
+    corners = np.random.default_rng(0).integers(0, 420, (600, 2))
+    patches = np.stack([photo[top : top + 6, left : left + 6] for top, left in corners]).reshape(600, 36, 3)
+    result = cc.solve(cc.ShuffledBlocks([patches[..., 0], patches[..., 2]]))
+    assert np.mean(result.matches[1] == np.arange(600)) >= 0.99
