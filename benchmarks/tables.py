@@ -137,7 +137,7 @@ def confidence() -> Table:
         "How often sure answers are right",
         "Among the answers with a confidence of 0.9 or more, for one shuffle of up to 600 rows. In the last "
         "two columns the tables have up to 400 rows, and the first of those has ten known pairs. Unrelated "
-        "rows are different things of the same kinds.",
+        "rows are different things of the same kinds. These cases guided the confidence.",
         rows,
     )
 

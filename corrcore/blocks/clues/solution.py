@@ -116,8 +116,11 @@ class Solution:
         if self.order is None:
             return believed
         stays = (matches == self.order.claim.partners) & (matches >= 0)
+        # The fewer pairs are right, the more an unproved fit has learned of the wrong ones that it believed.
+        caution = self.trust + (1 - self.trust) / self.order.share**2
+        assured = self.order.assured / (self.order.assured + caution * (1 - self.order.assured))
         # A pair that looks no better than its decoys may still be all that the others have left.
-        assured = np.maximum(self.order.assured, believed.clip(max=LEFT_OVER))
+        assured = np.maximum(assured, believed.clip(max=LEFT_OVER))
         return np.where(stays, np.minimum(chances, assured), believed)
 
     def runners_up(self, matches: Array) -> Array:
