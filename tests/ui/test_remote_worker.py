@@ -101,6 +101,19 @@ def test_a_worker_that_dies_leaves_its_last_step_and_says_so(start, playing):
     assert any("worker process died" in warning for warning in result.warnings)
 
 
+def test_the_last_step_outlasts_the_death_of_the_next_worker_too(start, monkeypatch):
+    worker, take = start(steps=2), remote.SUPPLY.take
+
+    def take_a_dying_one():
+        monkeypatch.undo()
+        (process := take()).kill()
+        return process
+
+    monkeypatch.setattr(remote.SUPPLY, "take", take_a_dying_one)
+    psutil.Process(worker.pid).kill()
+    assert result_of(worker).step.iteration == 2
+
+
 def test_a_paused_run_gives_up_its_place_and_waits_for_it_again(start, monkeypatch):
     monkeypatch.setattr(remote, "RUNS", Line(1))
     first, second = start(steps=1), start()

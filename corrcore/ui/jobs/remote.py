@@ -201,8 +201,10 @@ class RemoteWorker:
         self._on_change()
 
     def _conclude(self, failure: str) -> None:
-        steps = {name: step for name in self._unfinished() if (step := self.copies[name].step)}
-        if steps and not self._abandoned:
+        for _ in range(2):  # what killed one process may have reached the one that was waiting, too
+            steps = {name: step for name in self._unfinished() if (step := self.copies[name].step)}
+            if not steps or self._abandoned:
+                break
             try:
                 entries = {name: self._entries[name] for name in steps}
                 self._process = process = self._employ(Order(self.case, entries, steps, failure))
@@ -210,6 +212,7 @@ class RemoteWorker:
                     self._take_in(process.receive(), RunCopy.replace_last)
             except (EOFError, OSError):
                 failure = DIED
+                self._dismiss()
         if failure:
             self._fail(f"The run gave no answer: {failure}.")
 
