@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from corrcore.arrays import Array
-from corrcore.blocks.clues.factors.hypotheses import Hypotheses
+from corrcore.blocks.clues.factors.hypotheses import CONVINCING, Hypotheses
 from corrcore.blocks.clues.factors.refinement import Alignment
 from corrcore.blocks.clues.pairing import Pairing
 from corrcore.blocks.clues.solution import Solution
@@ -49,5 +49,5 @@ def factor_solution(hypotheses: Hypotheses) -> Solution:
         hypotheses.weight,
         sparse=best.sparse,
         ambiguous=hypotheses.trust < SURE,
-        is_a_guess=best.evidence > 0,
+        is_a_guess=best.evidence > -CONVINCING,  # unproved, but not ruled out
     )
