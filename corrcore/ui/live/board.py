@@ -26,7 +26,7 @@ class Tile(NamedTuple):
 def sent_panel(panel: Panel, run: Snapshot[Any, Any], truth: Any, **choices: Any) -> dict[str, Any]:
     """The same as `Tile.sent`, quickly enough for the stream."""
     drawn = figure_json(lambda: panel.draw(run, truth, **choices))
-    return Tile(panel.name, panel.title, drawn, panel.columns, panel.rows)._asdict()
+    return {name: drawn if name == "figure" else getattr(panel, name) for name in Tile._fields}
 
 
 def board(key: str, tiles: Iterable[Tile], revision: object, clickable: bool = False) -> Any:

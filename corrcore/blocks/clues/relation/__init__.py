@@ -52,7 +52,7 @@ class Relation:
         size = max(2, int(weights.sum() / PAIRS_PER_COMPONENT))
         plan = sparse.csr_array((weights, (rows, partners)), believed.shape)
         # Weak components hold the relation in some tables, and in others only noise to overfit.
-        fits = (_fit(*(_damped(side, ridge)[:, :size] for side in self.sides), plan) for ridge in RIDGES)
+        fits = (_fit(_damped(first, by)[:, :size], _damped(second, by)[:, :size], plan) for by in RIDGES)
         self._folds, self._own, self.correlations, self._spare = max(
             fits, key=lambda fit: -np.log(fit.spare).sum()
         )
