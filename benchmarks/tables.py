@@ -180,8 +180,8 @@ def other_tables() -> Table:
         rows.append(row | {"Sure and right": _sure(trials)})
     return Table(
         "Other tables",
-        "The share right, for one shuffle of up to 600 rows. A dagger (†) marks the pairs that guided when "
-        "`auto` gives up. The other pairs guided nothing, though mfeat's digits did.",
+        "The share right, for one shuffle of up to 600 rows. A dagger (†) marks the pairs that guided "
+        "`auto`. The other pairs guided nothing, though mfeat's digits did.",
         rows,
     )
 
