@@ -28,7 +28,7 @@ class Fold(NamedTuple):
     second: Array
 
 
-class Fit(NamedTuple):
+class CrossFit(NamedTuple):
     folds: list[Fold]
     own: Array  # each row of block 0 in the coordinates that judge it
     correlations: Array
@@ -96,14 +96,14 @@ def _squares(points: Array) -> Array:
     return np.einsum("ij,ij->i", points, points)
 
 
-def _fit(x: Array, y: Array, plan: sparse.csr_array) -> Fit:
+def _fit(x: Array, y: Array, plan: sparse.csr_array) -> CrossFit:
     folds, pairs = list(_cross_fitted(x, y, plan)), plan.tocoo()
     own = np.empty_like(folds[0].first)
     others = np.empty((pairs.nnz, own.shape[1]), np.float32)
     for number, fold in enumerate(folds):
         own[number::FOLDS] = fold.first[number::FOLDS]
         others[pairs.row % FOLDS == number] = fold.second[pairs.col[pairs.row % FOLDS == number]]
-    return Fit(folds, own, *_held_out_fit(own[pairs.row], others, pairs.data))
+    return CrossFit(folds, own, *_held_out_fit(own[pairs.row], others, pairs.data))
 
 
 def _damped(side: Components, ridge: float) -> Array:
