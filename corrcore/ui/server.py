@@ -21,9 +21,8 @@ from corrcore.ui.state import visitors
 
 MAIN_SCRIPT = Path(__file__).with_name("main.py")
 TIDY_SECONDS = 2
-SWITCH_SECONDS = (
-    0.001  # a frame gives up the interpreter at many NumPy calls, and waits this long behind a rerun
-)
+# A frame gives up the interpreter at many NumPy calls, and each time waits this long behind a rerun.
+SWITCH_SECONDS = 0.001
 
 
 def routes() -> list[BaseRoute]:

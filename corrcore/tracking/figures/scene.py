@@ -31,11 +31,11 @@ def film(problem: Detections, views: Views, start: int) -> Figure:
     frame_bytes = sum(BYTES_PER_VIEW + BYTES_PER_BOX * min(total / count, MOST_BOXES) for total in boxes)
     affordable = int(FILM_BYTES / frame_bytes)
     skip = min(-(-(count - start) // affordable), MOST_SKIP)
-    frames = [
+    frames: list[dict[str, Any]] = [
         {"name": f"Frame {problem.frame_numbers[place]}", "data": _traces(problem, views, place)}
         for place in range(start, count, skip)[:affordable]
     ]
-    return figure(_traces(problem, views, start), frames, **_layout(problem, list(views)))
+    return figure(frames[0]["data"], frames, **_layout(problem, list(views)))
 
 
 def _traces(problem: Detections, views: Views, place: int) -> list[Trace]:
