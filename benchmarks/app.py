@@ -96,10 +96,11 @@ def _reset(tab: Tab) -> None:
 def smoothness() -> Table:
     rows = []
     with chromium() as browser, serving() as server:
-        for route, name in (("matrices", "Matrices"), ("faces", "Faces")):
+        # With these decays the picture is still changing after 3 s.
+        for route, name, decay in (("matrices", "Matrices", 0.99), ("faces", "Faces", 0.998)):
             for query, run, speed in (
                 ("", "The opening preset", "Normal speed"),
-                ("?method=m3o&epsilon_decay=0.99", "`m3o`, with ε falling slowly", "Full speed"),
+                (f"?method=m3o&epsilon_decay={decay}", "`m3o`, with ε falling slowly", "Full speed"),
             ):
                 tab, rates = _open(browser, server, route + query, speed), []
                 for _ in range(REPEATS):

@@ -83,8 +83,10 @@ def test_every_figure_is_valid_before_during_and_after_a_run(name, method):
     for run, truth in [(before, result.truth), (result.at_frame(0), result.truth), (result, None)]:
         for panel in shown_panels(run, truth):
             built = panel.draw(run, truth)
-            streamed = figure_json(partial(panel.draw, run, truth))
-            np.testing.assert_equal(unpacked(streamed), unpacked(built.to_json()), panel.name)
+            texts = figure_json(partial(panel.draw, run, truth))
+            streamed = {name: unpacked(texts[name]) for name in ("layout", "frames")}
+            streamed["data"] = [unpacked(text) for text in texts["data"]]
+            np.testing.assert_equal(streamed, {"frames": []} | unpacked(built.to_json()), panel.name)
             drawn = built.to_dict()
             drawn["frames"] = drawn.get("frames", [])[:1]
             assert len(Figure(drawn).data) == len(drawn["data"]), panel.name

@@ -11,21 +11,28 @@ from plotly.graph_objects import Figure
 from corrcore.drawing.style import UNBUILT
 
 
-def figure_json(draw: Callable[[], Figure]) -> str:
-    """What `draw().to_json()` would say, provided that `draw` returns what `style.figure` gave it."""
+def figure_json(draw: Callable[[], Figure]) -> dict[str, Any]:
+    """What `draw().to_json()` would say, as texts: one for each trace, the layout, and the frames.
+
+    The browser is then sent, and reads, only the texts that have changed.
+    """
     token = UNBUILT.set(True)
     try:
         drawn: Any = draw()
     finally:
         UNBUILT.reset(token)
-    packed = _with_packed_data(drawn)
-    if "frames" in drawn:
-        packed["frames"] = [_with_packed_data(frame) for frame in drawn["frames"]]
-    return orjson.dumps(packed, _as_list).decode()
+    if isinstance(drawn, Figure):
+        drawn = drawn.to_plotly_json()
+    frames = [frame | {"data": list(map(_packed, frame["data"]))} for frame in drawn.get("frames", ())]
+    return {
+        "data": [_json(_packed(trace)) for trace in drawn["data"]],
+        "layout": _json(drawn["layout"]),
+        "frames": _json(frames),
+    }
 
 
-def _with_packed_data(holder: dict[str, Any]) -> dict[str, Any]:
-    return holder | {"data": [_packed(trace) for trace in holder["data"]]}
+def _json(value: Any) -> str:
+    return orjson.dumps(value, _as_list).decode()
 
 
 def _packed(value: Any) -> Any:
@@ -35,7 +42,7 @@ def _packed(value: Any) -> Any:
     if not (isinstance(value, np.ndarray) and value.size and value.dtype.kind in "iuf"):
         return value
     if value.dtype.str[1:] in ("i8", "u8", "f2"):  # which plotly.js lacks
-        value = value.astype(float)
+        value = value.astype(np.int32 if value.dtype.kind != "f" and abs(value).max() < 2**31 else float)
     shape = {"shape": str(value.shape)[1:-1]} if value.ndim > 1 else {}
     return {"dtype": value.dtype.str[1:], "bdata": base64.b64encode(value.tobytes()).decode(), **shape}
 

@@ -2,7 +2,6 @@
 
 import math
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -10,6 +9,7 @@ from plotly.graph_objects import Figure
 
 from corrcore.arrays import Array
 from corrcore.drawing import curves
+from corrcore.drawing.cache import per_problem
 from corrcore.drawing.marks import marked
 from corrcore.drawing.panels import Panel, with_truth, without_truth
 from corrcore.drawing.style import BLUE, ORANGE, SIGNED_SCALE, axis, figure, placeholder
@@ -20,8 +20,6 @@ from corrcore.rankings.metrics import METRICS
 from corrcore.rankings.problem import Rankings, RankingsTruth
 
 MOST_PEOPLE, MOST_ITEMS = 100, 80
-
-_arrangements: WeakKeyDictionary[Rankings, tuple[Array, Array]] = WeakKeyDictionary()
 
 
 def table(run: RankingsRun, truth: RankingsTruth | None = None) -> Figure:
@@ -96,17 +94,13 @@ def _sample_title(noun: str, shown: int, count: int) -> str:
     return f"{noun}, by taste" if shown == count else f"{noun}, by taste ({shown} of {count:,})"
 
 
+@per_problem
 def _arrangement(problem: Rankings) -> tuple[Array, Array]:
     """The people and items with the most data, ordered so that neighbours are alike."""
-    if problem not in _arrangements:
-        entries = problem.entries
-        matrix = entries.matrix(entries.centred(problem.order.levels))
-        left, _, right = leading_triplets(matrix, 2, np.random.default_rng(0))
-        _arrangements[problem] = (
-            _around(left, entries.per_row, MOST_PEOPLE),
-            _around(right, entries.per_column, MOST_ITEMS),
-        )
-    return _arrangements[problem]
+    entries = problem.entries
+    matrix = entries.matrix(entries.centred(problem.order.levels))
+    left, _, right = leading_triplets(matrix, 2, np.random.default_rng(0))
+    return _around(left, entries.per_row, MOST_PEOPLE), _around(right, entries.per_column, MOST_ITEMS)
 
 
 def _around(points: Array, counts: Array, most: int) -> Array:

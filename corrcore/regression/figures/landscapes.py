@@ -8,6 +8,7 @@ import numpy as np
 from plotly.graph_objects import Figure
 
 from corrcore.arrays import Array
+from corrcore.drawing.cache import per_problem
 from corrcore.drawing.style import (
     BLUE,
     GREEN,
@@ -24,7 +25,6 @@ from corrcore.drawing.style import (
 )
 from corrcore.regression.core.design import Design
 from corrcore.regression.core.fitting import fit_pairs
-from corrcore.regression.figures.cache import per_problem
 from corrcore.regression.figures.objective_plane import Landscape, can_draw, landscape
 from corrcore.regression.methods.alternating import alternate
 from corrcore.regression.metrics import true_coefficients

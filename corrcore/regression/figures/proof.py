@@ -6,10 +6,10 @@ import numpy as np
 from plotly.graph_objects import Figure
 
 from corrcore.arrays import Array
+from corrcore.drawing.cache import per_problem
 from corrcore.drawing.curves import curve
 from corrcore.drawing.style import BLUE, GREEN, GREY, ORANGE, Trace, axis, figure, placeholder, translucent
 from corrcore.regression.core.design import Design
-from corrcore.regression.figures.cache import per_problem
 from corrcore.regression.figures.landscapes import VALLEY_SCALE
 from corrcore.regression.methods.ccv_min import sphere_of
 from corrcore.regression.methods.ccv_min.cell_map import OPEN, PRUNED, whole_map

@@ -1,12 +1,12 @@
 """The figures of the Faces page, as functions of a result or a snapshot."""
 
 from typing import Any, TypeAlias
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from plotly.graph_objects import Figure
 
 from corrcore.arrays import Array
+from corrcore.drawing.cache import per_problem
 from corrcore.drawing.curves import curves, objective
 from corrcore.drawing.marks import marked
 from corrcore.drawing.panels import Panel, with_truth, without_truth
@@ -23,9 +23,6 @@ SMALL_SIDE = 200  # pixels
 MOST_OUTLINED = 150
 MOST_PLAN_ROWS = 100
 
-# The side pictures that never change, for as long as the problem or the truth that they show is alive.
-_still: WeakKeyDictionary[ShuffledTiles | TilesTruth, Trace] = WeakKeyDictionary()
-
 
 def images(run: TilesRun, truth: TilesTruth | None = None) -> Figure:
     """The given, current and original images side by side, with pinned and wrong tiles marked."""
@@ -33,26 +30,19 @@ def images(run: TilesRun, truth: TilesTruth | None = None) -> Figure:
     height, width = problem.image.shape[:2]
     current = thinned_restoration(problem, step) if step else thinned(problem.arranged(problem.start))
     matches = step.matches if step else problem.start
-    main = Frame(problem, left=(SMALL + GAP) * width)
-    given, model, original, error = (
-        Frame(problem, left, top, SMALL)
-        for left in (0, main.left + (1 + GAP) * width)
-        for top in (0, (1 - SMALL) * height)
-    )
-    traces = [main.tiles(main.picture(current), matches, problem.movable), _given_picture(given)]
+    main, given, model, original, error = _frames(problem)
+    shuffled, movable = _given(problem)
+    traces = [main.tiles(main.picture(current), matches, problem.movable), shuffled]
     captions = [main.caption("<b>Current</b>"), given.caption("Shuffled")]
     if run.method != "auto":
         traces.append(model.picture(step.model if step else np.full((1, 1), 0.5), SMALL_SIDE))
         captions.append(model.caption("Low rank"))
     if truth is not None:
-        if truth not in _still:
-            _still[truth] = original.tiles(
-                original.picture(truth.image, SMALL_SIDE), np.asarray(truth.matches)
-            )
-        errors = np.nan_to_num(thinned(current, SMALL_SIDE)) - thinned(thinned(truth.image), SMALL_SIDE)
-        traces += [_still[truth], error.picture(greyed(np.abs(errors)))]
+        whole, small = _original(problem, truth)
+        errors = np.nan_to_num(thinned(current, SMALL_SIDE)) - small
+        traces += [whole, error.picture(greyed(np.abs(errors)))]
         captions += [original.caption("Original"), error.caption("Error")]
-    traces += [given.outline(problem.movable, ORANGE), *_marks(main, matches, step, truth)]
+    traces += [movable, *_marks(main, matches, step, truth)]
     right = main.left + width * (1 + (GAP + SMALL) * (truth is not None))
     return figure(
         traces,
@@ -70,14 +60,30 @@ def images(run: TilesRun, truth: TilesTruth | None = None) -> Figure:
     )
 
 
-def _given_picture(frame: Frame) -> Trace:
-    problem = frame.problem
-    if problem not in _still:
-        trace = frame.tiles(frame.picture(problem.image, SMALL_SIDE), np.arange(problem.count))
-        # Here a cell stands for its tile alone, since the tile does not belong in that place.
-        trace["meta"]["marks"] = [mark for mark in trace["meta"]["marks"] if mark["kind"] == "tile"]
-        _still[problem] = trace
-    return _still[problem]
+def _frames(problem: ShuffledTiles) -> tuple[Frame, ...]:
+    """The current image in the middle, and then two small ones on its left and two on its right."""
+    height, width = problem.image.shape[:2]
+    main = Frame(problem, left=(SMALL + GAP) * width)
+    lefts, tops = (0, main.left + (1 + GAP) * width), (0, (1 - SMALL) * height)
+    return main, *(Frame(problem, left, top, SMALL) for left in lefts for top in tops)
+
+
+@per_problem
+def _given(problem: ShuffledTiles) -> tuple[Trace, Trace]:
+    """The shuffled image, and a line around the tiles that may move."""
+    frame = Frame(problem, zoom=SMALL)
+    trace = frame.tiles(frame.picture(problem.image, SMALL_SIDE), np.arange(problem.count))
+    # Here a cell stands for its tile alone, since the tile does not belong in that place.
+    trace["meta"]["marks"] = [mark for mark in trace["meta"]["marks"] if mark["kind"] == "tile"]
+    return trace, frame.outline(problem.movable, ORANGE)
+
+
+@per_problem
+def _original(problem: ShuffledTiles, truth: TilesTruth) -> tuple[Trace, Array]:
+    """The true image, and its pixels as the error picture needs them."""
+    *_, frame, _ = _frames(problem)
+    trace = frame.tiles(frame.picture(truth.image, SMALL_SIDE), np.asarray(truth.matches))
+    return trace, thinned(thinned(truth.image), SMALL_SIDE)
 
 
 def _marks(frame: Frame, matches: Array, step: TilesStep | None, truth: TilesTruth | None) -> list[Trace]:

@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 from plotly.graph_objects import Figure
-from plotly.io import to_json
 
 from corrcore.drawing.panels import Panel
 from corrcore.drawing.streaming import figure_json
@@ -20,11 +19,11 @@ class Tile(NamedTuple):
     rows: int = 2  # of the 2 that fit on the screen
 
     def sent(self) -> dict[str, Any]:
-        return self._asdict() | {"figure": to_json(self.figure, validate=False)}
+        return self._asdict() | {"figure": figure_json(lambda: self.figure)}
 
 
 def sent_panel(panel: Panel, run: Snapshot[Any, Any], truth: Any, **choices: Any) -> dict[str, Any]:
-    """The same as `Tile.sent`, quickly enough for the stream."""
+    """The same as `Tile.sent`, without the time that it takes to build a figure."""
     drawn = figure_json(lambda: panel.draw(run, truth, **choices))
     return {name: drawn if name == "figure" else getattr(panel, name) for name in Tile._fields}
 

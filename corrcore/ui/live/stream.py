@@ -23,6 +23,7 @@ from corrcore.ui.jobs.capacity import frame_seconds
 REFUSED = 1008  # the close code for a breach of policy
 GREETING_SECONDS = 30
 LONGEST_MESSAGE = 2000
+LONG_TEXT = 200
 
 _log = logging.getLogger(__name__)
 
@@ -103,7 +104,8 @@ async def _serve(socket: WebSocket, source: Source) -> None:
 
 
 async def _send_frames(socket: WebSocket, source: Source, wanted: asyncio.Event, news: asyncio.Event) -> None:
-    serial, due = None, 0.0
+    sent: dict[str, Any] = {"serial": None}
+    due = 0.0
     while True:
         await wanted.wait()
         await asyncio.sleep(due - time.monotonic())
@@ -115,11 +117,21 @@ async def _send_frames(socket: WebSocket, source: Source, wanted: asyncio.Event,
         except Exception:
             _log.exception("A frame could not be drawn")
             frame = {"serial": -1}  # the page then reruns, and shows the error as it shows any other
-        if frame["serial"] != serial:
+        if frame["serial"] != sent["serial"]:
             # Counted from when it was due, so that one late frame does not lower the rate.
-            serial, due = frame["serial"], max(due + frame_seconds(), started + frame_seconds() / 2)
+            due = max(due + frame_seconds(), started + frame_seconds() / 2)
+            text, sent = orjson.dumps(_without_repeats(frame, sent)).decode(), frame
             wanted.clear()
             try:
-                await socket.send_text(orjson.dumps(frame).decode())
+                await socket.send_text(text)
             except (WebSocketDisconnect, RuntimeError):  # it has been closed meanwhile
                 return
+
+
+def _without_repeats(part: Any, last: Any) -> Any:
+    """With an empty dict for each long text that the browser has from the last frame."""
+    if isinstance(part, dict) and isinstance(last, dict):
+        return {name: _without_repeats(value, last.get(name)) for name, value in part.items()}
+    if isinstance(part, list) and isinstance(last, list):
+        return [*map(_without_repeats, part, last), *part[len(last) :]]
+    return {} if isinstance(part, str) and len(part) > LONG_TEXT and part == last else part

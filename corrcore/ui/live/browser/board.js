@@ -72,11 +72,14 @@ export class Board {
 
   // A timer and not an animation frame, which would keep a page that draws in software busy for nothing.
   animate() {
-    const restless = [...this.panels.values()].some((panel) => panel.moving || panel.figure?.frames?.length);
+    const restless = [...this.panels.values()].some((panel) => panel.moving || panel.figure?.frames.length);
     if (this.animating || !restless) return;
     this.animating = setTimeout(() => {
       this.animating = null;
-      if (!document.hidden) this.panels.forEach((panel) => panel.tick(performance.now(), this.busy));
+      const panels = document.hidden ? [] : [...this.panels.values()], now = performance.now();
+      panels.forEach((panel) => panel.tick(now, this.busy));
+      // One at a time, so that the page answers the user in between.
+      if (!this.busy) panels.find((panel) => panel.settled(now))?.rest();
       this.animate();
     }, 14);
   }

@@ -1,4 +1,4 @@
-// Painting layers on a canvas, in a tenth of the time that Plotly takes. Plotly still draws the axes.
+// Painting layers on a canvas, in a tenth of the time that Plotly takes. The axes are Plotly's, or chart.js's.
 
 const DASHES = { dot: [1, 1], dash: [3, 3], dashdot: [3, 1, 1, 1], longdash: [5, 5] };
 const CROSS = [[1, 1], [3, 1], [3, -1], [1, -1], [1, -3], [-1, -3], [-1, -1], [-3, -1], [-3, 1], [-1, 1], [-1, 3], [1, 3]];
@@ -36,6 +36,20 @@ export function rectangle(view, x, y, [width, height]) {
   return [Math.min(left, right), Math.min(top, bottom), Math.abs(right - left), Math.abs(bottom - top)];
 }
 
+function stroke(pen, { color, width = 2, dash }) {
+  Object.assign(pen, { strokeStyle: color, lineWidth: width, lineJoin: "bevel" });
+  pen.setLineDash((DASHES[dash] ?? []).map((length) => length * Math.max(width, 3)));
+  if (width) pen.stroke();
+  pen.setLineDash([]);
+}
+
+export function paintLine(pen, line, x0, y0, x1, y1) {
+  pen.beginPath();
+  pen.moveTo(x0, y0);
+  pen.lineTo(x1, y1);
+  stroke(pen, line);
+}
+
 // `look` is the trace with Plotly's defaults filled in.
 function paintScatter(pen, layer, view, look) {
   const { trace, shown, sizes } = layer, mode = trace.mode ?? "lines";
@@ -44,12 +58,8 @@ function paintScatter(pen, layer, view, look) {
   if (mode.includes("lines") || trace.fill === "toself") {
     pen.beginPath();
     tracePath(pen, layer, view);
-    const width = trace.line?.width ?? 2;
-    Object.assign(pen, { strokeStyle: colour, fillStyle: look.fillcolor, lineWidth: width, lineJoin: "bevel" });
-    if (trace.fill === "toself") pen.fill();
-    pen.setLineDash((DASHES[trace.line?.dash] ?? []).map((length) => length * Math.max(width, 3)));
-    if (width && mode.includes("lines")) pen.stroke();
-    pen.setLineDash([]);
+    if (trace.fill === "toself") Object.assign(pen, { fillStyle: look.fillcolor }).fill();
+    if (mode.includes("lines")) stroke(pen, { ...trace.line, color: colour });
   }
   if (mode.includes("markers")) {
     const { symbol = "circle", size = 6, opacity = 1, line } = trace.marker ?? {};
@@ -78,7 +88,7 @@ function paintScatter(pen, layer, view, look) {
   }
 }
 
-const plain = (text) => String(text ?? "").replace(/<[^>]*>/g, "").replace(/&(lt|gt|#123|amp);/g, (_, name) => ({ lt: "<", gt: ">", "#123": "{", amp: "&" })[name]);
+export const plain = (text) => String(text ?? "").replace(/<[^>]*>/g, "").replace(/&(lt|gt|#123|amp);/g, (_, name) => ({ lt: "<", gt: ">", "#123": "{", amp: "&" })[name]);
 
 const palettes = new Map();
 

@@ -1,7 +1,8 @@
-// One figure. At rest it is Plotly's own. While it moves, Plotly keeps the axes and a canvas takes the data.
+// One figure. At rest it is Plotly's own. While it moves, a canvas takes the data, and a growing curve's axes too.
 
+import { Chart, countsSteps, isChart } from "./chart.js";
 import { paint } from "./ink.js";
-import { axisName, bounds, glide, readLayers, standIn, startGlides } from "./scene.js";
+import { axisName, bounds, glide, readFigure, readLayers, standIn, startGlides } from "./scene.js";
 
 const CONFIG = { displaylogo: false, modeBarButtons: [["toImage", "zoom2d", "pan2d", "resetScale2d"]] };
 const GLIDE_MILLISECONDS = 450;  // after which under 1% of the way is left
@@ -25,23 +26,28 @@ export class Panel {
     Object.assign(this, { layers: [], inked: [], reaches: {}, frame: 0, playing: !reducedMotion.matches, glidesUntil: 0, changedAt: 0 });
     this.button.onclick = () => { this.playing = !this.playing; this.turnTo(this.frame); };
     this.slider.oninput = () => { this.playing = false; this.turnTo(Number(this.slider.value)); };
+    // Only Plotly can zoom, so it has the axes while the mouse is there.
+    this.stage.onpointerenter = this.stage.onpointerleave = ({ type, pointerType }) => {
+      this.hovered = type === "pointerenter" && pointerType !== "touch";
+      if (this.moving) this.draw();
+    };
     this.resizing = new ResizeObserver(() => this.measure());
     this.resizing.observe(this.stage);
   }
 
   // The slow half of showing a figure. It returns the quick half, so that all panels change at one instant.
-  async prepare({ title, figure: source }, revision, moving) {
+  async prepare({ title, figure: sent }, revision, moving) {
     if (this.caption.textContent !== title) this.caption.textContent = this.caption.title = title;
-    if (source === this.source && revision === this.revision) return () => {};
-    const figure = JSON.parse(source), frame = figure.frames?.length ? this.frame % figure.frames.length : 0;
-    const layers = await readLayers(figure.frames?.[frame]?.data ?? figure.data, figure.layout, this.layers);
+    const figure = readFigure(sent, this.figure), frame = this.frame % (figure.frames.length || 1);
+    if (figure === this.figure && revision === this.revision) return () => {};
+    const layers = await readLayers(figure.frames[frame]?.data ?? figure.data, figure.layout, this.layers);
     return () => {
       const anew = revision !== this.revision;
       if (anew) {
         window.Plotly.purge(this.plot);  // or margins of the old figure linger
-        Object.assign(this, { layers: [], plotted: null });
+        Object.assign(this, { layers: [], reaches: {}, plotted: null });
       }
-      Object.assign(this, { source, revision, figure, frame });
+      Object.assign(this, { revision, figure, frame });
       this.take(layers, moving && !anew);
     };
   }
@@ -58,7 +64,7 @@ export class Panel {
   }
 
   take(layers, moving) {
-    const now = performance.now(), frames = this.figure.frames ?? [];
+    const now = performance.now(), { frames } = this.figure;
     const glides = !reducedMotion.matches && startGlides(layers, this.layers);
     if (!this.glidesUntil) this.paintedAt = now - 16;
     Object.assign(this, { layers, moving: moving || glides, changedAt: now, glidesUntil: glides ? now + GLIDE_MILLISECONDS : 0 });
@@ -86,12 +92,26 @@ export class Panel {
 
   draw() {
     if (!this.look) return this.measure();
-    const { width, height, color, fontFamily } = this.look;
-    if (!width) return;
+    if (!this.look.width) return;
     // The canvas lies under Plotly's drawing, so it can take only the traces that come first.
     const end = this.layers.findIndex((layer) => !layer?.paintable);
     this.inked = this.moving ? this.layers.slice(0, end < 0 ? undefined : end) : [];
-    const own = this.figure.frames?.[this.frame]?.data ?? this.figure.data;
+    const charted = this.moving && !this.hovered && !this.altered && isChart(this.figure, this.layers);
+    this.chart = charted ? new Chart(this.ink.getContext("2d"), this.figure.layout, this.layers, this.look, (id) => this.reach(id)) : null;
+    this.plot.classList.toggle("out-of-date", charted);
+    if (!charted) this.replot();
+    this.paint();
+  }
+
+  // Whether the viewer has zoomed in, or hidden a trace.
+  get altered() {
+    return this.plot.data?.some((trace) => trace.visible === "legendonly")
+      || ["xaxis", "yaxis"].some((name) => this.plot._fullLayout?.[name].autorange === false && !this.figure.layout[name]?.range);
+  }
+
+  replot() {
+    const { width, height, color, fontFamily } = this.look;
+    const own = this.figure.frames[this.frame]?.data ?? this.figure.data;
     const data = [...this.inked.map(standIn), ...own.slice(this.inked.length), ...this.corners()];
     const layout = {
       showlegend: own.filter((trace) => trace.type === "scatter" && trace.showlegend !== false).length > 1 || undefined,
@@ -111,38 +131,39 @@ export class Panel {
         this.plot.on("plotly_afterplot", () => this.paint());
       }
     }
-    this.paint();
   }
 
   // Unseen points that hold automatic axes open. They leave room to grow, since each change costs a Plotly drawing.
   corners() {
     const subplots = new Map(this.inked.filter((layer) => !layer.cell).map(({ xaxis, yaxis }) => [xaxis + yaxis, { xaxis, yaxis }]));
     if (!subplots.size) this.reaches = {};
+    const ends = (id) => this.reach(id)?.map((end) => (this.figure.layout[axisName(id)]?.type === "log" ? 10 ** end : end)) ?? [null, null];
     return [...subplots.values()].map((axes) => ({
       type: "scatter", mode: "markers", opacity: 0, showlegend: false, hoverinfo: "skip",
-      ...axes, x: this.reach(axes.xaxis), y: this.reach(axes.yaxis),
+      ...axes, x: ends(axes.xaxis), y: ends(axes.yaxis),
     }));
   }
 
+  // The least and the greatest of the layers' numbers on this axis, with room to grow; null if there are none.
   reach(id) {
     const axis = this.figure.layout[axisName(id)] ?? {}, side = id[0], log = axis.type === "log";
-    if (axis.range) return log ? axis.range.map((end) => 10 ** end) : axis.range;
+    if (axis.range) return axis.range;
     const ends = this.inked.filter((layer) => !layer.cell && layer[`${side}axis`] === id).flatMap((layer) => bounds(layer[side]));
     const [low, high] = bounds(axis.rangemode === "tozero" && !log ? [0, ...ends] : ends);
-    if (low > high) return [null, null];
+    if (low > high) return null;
     let [from, to] = this.reaches[id] ?? [low, high];
-    if (side === "x" && axis.rangemode === "tozero" && !log) {
+    if (side === "x" && countsSteps(axis)) {
       return (this.reaches[id] = [low, high < to ? to : Math.max(FEWEST_STEPS, STEPS_GROWTH * high)]);
     }
     if (high - low < (to - from) / 3) [from, to] = [low, high];
     if (low < from) from = Math.max(low - HEADROOM * (high - low), low >= 0 && !log ? 0 : -Infinity);
     if (high > to) to = high + HEADROOM * (high - low);
-    this.reaches[id] = [from, to];
-    return log ? [10 ** from, 10 ** to] : [from, to];
+    return (this.reaches[id] = [from, to]);
   }
 
-  // From a layer's numbers to pixels, as Plotly has laid out its axes; null if the layer is hidden.
+  // From a layer's numbers to pixels, as the axes are laid out; null if the layer is hidden.
   view(layer) {
+    if (this.chart) return this.chart.view(layer);
     const layout = this.plot._fullLayout, x = layout?.[axisName(layer.xaxis)], y = layout?.[axisName(layer.yaxis)];
     if (!x?._length || !y?._length || this.plot._fullData[layer.place]?.visible === "legendonly") return null;
     return {
@@ -160,23 +181,31 @@ export class Panel {
     this.paintedAt = now;
     if (this.inked.length || this.stained) pen.clearRect(0, 0, this.look.width, this.look.height);
     this.stained = this.inked.length > 0;
+    this.chart?.paint(pen);
     // As in Plotly, pictures lie under lines and points.
     for (const layer of this.inked.toSorted((a, b) => !a.cell - !b.cell)) {
       const view = this.view(layer);
-      if (view) paint(pen, layer, view, this.plot._fullData[layer.place]);
+      if (view) paint(pen, layer, view, this.chart?.look(layer) ?? this.plot._fullData[layer.place]);
     }
     this.element.dispatchEvent(new CustomEvent("painted", { bubbles: true, detail: this }));
   }
 
+  get filming() {
+    return this.playing && this.figure?.frames.length > 0;
+  }
+
+  settled(now) {
+    return this.moving && !this.filming && !this.glidesUntil && now - this.changedAt > REST_MILLISECONDS;
+  }
+
+  rest() {
+    this.moving = false;
+    this.draw();
+  }
+
   // `busy` says that more figures are on their way.
   tick(now, busy) {
-    const frames = this.figure?.frames?.length;
-    if (frames && this.playing) {
-      if (now - this.changedAt >= FILM_MILLISECONDS) return this.turnTo((this.frame + 1) % frames);
-    } else if (this.moving && !busy && !this.glidesUntil && now - this.changedAt > REST_MILLISECONDS) {
-      this.moving = false;
-      this.draw();
-    }
+    if (this.filming && now - this.changedAt >= FILM_MILLISECONDS) return this.turnTo((this.frame + 1) % this.figure.frames.length);
     // While figures stream in, each brings its own painting.
     if (this.glidesUntil && now - this.paintedAt > (busy && this.paintedAt - this.changedAt < 20 ? 40 : 25)) this.paint();
   }

@@ -54,11 +54,12 @@ class RunView {
   async show(frame) {
     if (frame.serial < 0) return this.askForRerun("error");
     if (frame.serial <= this.frame?.serial) return;
+    const ending = this.frame?.busy && frame.step > 0;
     this.frame = frame;
     this.board.busy = frame.busy;
     const scrubbing = performance.now() - this.scrubbedAt < 500;
-    // Plotly takes over a paused run's figures a moment later, so that the pause shows at once.
-    await this.board.show(frame, frame.busy || frame.phase === "held" || scrubbing, () => {
+    // Plotly takes over the figures a moment later, so that a pause or an outcome shows at once.
+    await this.board.show(frame, frame.busy || ending || frame.phase === "held" || scrubbing, () => {
       this.shown = frame;
       this.element.dataset.step = frame.step;
       frame.status.forEach((text, part) => setText(this.status[part], text));

@@ -8,13 +8,16 @@ const ARRAYS = {
   i4: Int32Array, u4: Uint32Array, f4: Float32Array, f8: Float64Array,
 };
 
+function decoded(base64) {
+  if (Uint8Array.fromBase64) return Uint8Array.fromBase64(base64);
+  const text = atob(base64), bytes = new Uint8Array(text.length);
+  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+  return bytes;
+}
+
 // Plotly sends a NumPy array as bytes. Returns null for anything but numbers.
 function numbers(sent) {
-  if (sent?.bdata !== undefined) {
-    const text = atob(sent.bdata), bytes = new Uint8Array(text.length);
-    for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
-    return new ARRAYS[sent.dtype](bytes.buffer);
-  }
+  if (sent?.bdata !== undefined) return new ARRAYS[sent.dtype](decoded(sent.bdata).buffer);
   if (!Array.isArray(sent)) return null;
   const flat = sent.flat();
   return flat.some((value) => typeof value === "string") ? null : Float64Array.from(flat, (value) => value ?? NaN);
@@ -73,7 +76,7 @@ function raster(trace, width, height) {
 }
 
 function heatmap(trace, earlier) {
-  if (earlier?.z && JSON.stringify(earlier.trace) === JSON.stringify(trace)) return earlier;  // with its picture
+  if (earlier?.trace === trace) return earlier;  // with its picture
   const z = numbers(trace.z);
   if (!z?.length) return null;
   const height = trace.z.shape ? parseInt(trace.z.shape) : trace.z.length;
@@ -84,9 +87,20 @@ function heatmap(trace, earlier) {
 
 async function image(trace, earlier) {
   if (!trace.source?.startsWith("data:")) return null;
-  let picture = earlier?.trace.source === trace.source ? earlier.picture : null;
-  if (!picture) await (picture = Object.assign(new Image(), { src: trace.source })).decode();
+  // A bitmap is decoded once and off this thread, unlike an <img>.
+  const picture = earlier?.trace.source === trace.source ? earlier.picture
+    : await createImageBitmap(new Blob([decoded(trace.source.slice(trace.source.indexOf(",") + 1))]));
   return { ...raster(trace, picture.width, picture.height), picture, paintable: true };
+}
+
+// A figure comes as several texts of JSON: see drawing/streaming.py. What has not changed stays the same object.
+export function readFigure(sent, earlier) {
+  const read = (name) => (sent[name] === earlier?.sent[name] ? earlier[name] : JSON.parse(sent[name]));
+  const data = sent.data.map((text, place) => (text === earlier?.sent.data[place] ? earlier.data[place] : JSON.parse(text)));
+  const figure = { sent, data, layout: read("layout"), frames: read("frames") };
+  const same = earlier && figure.layout === earlier.layout && figure.frames === earlier.frames
+    && data.length === earlier.data.length && data.every((trace, place) => trace === earlier.data[place]);
+  return same ? earlier : figure;
 }
 
 // One layer for each trace, or null for a trace that only Plotly understands.
@@ -106,27 +120,26 @@ export function readLayers(traces, layout, earlier = []) {
   }));
 }
 
+// An item may have several marks in one role, which are told apart by their order.
 function eachMark(layers, visit) {
   const roles = new Map();
   for (const layer of layers) {
     if (!layer?.marks.length) continue;
-    if (!roles.has(layer.role)) roles.set(layer.role, new Map());
+    if (!roles.has(layer.role)) roles.set(layer.role, []);
     const uses = roles.get(layer.role);
     layer.marks[0].numbers.forEach((number, mark) => {
-      if (number < 0) return;
-      uses.set(number, (uses.get(number) ?? 0) + 1);
-      visit(`${layer.role} ${number} ${uses.get(number)}`, layer, mark * layer.per);
+      if (number >= 0) visit(layer, number, (uses[number] = (uses[number] ?? -1) + 1), mark * layer.per);
     });
   }
 }
 
 // Starts each mark where the same item's mark was last shown. Says whether any has a way to go.
 export function startGlides(layers, earlier) {
-  const places = new Map();
-  eachMark(earlier, (key, layer, first) => places.set(key, [layer.shown, first]));
+  const places = {};
+  eachMark(earlier, (layer, number, use, first) => { ((places[layer.role] ??= [])[use] ??= [])[number] = [layer.shown, first]; });
   let any = false;
-  eachMark(layers, (key, layer, first) => {
-    const [from, start] = places.get(key) ?? [];
+  eachMark(layers, (layer, number, use, first) => {
+    const [from, start] = places[layer.role]?.[use]?.[number] ?? [];
     for (let point = 0; from && point < layer.per; point++) {
       const x = from.x[start + point], y = from.y[start + point], at = first + point;
       if (!(Math.abs(x - layer.x[at]) + Math.abs(y - layer.y[at]) > 0)) continue;
