@@ -76,6 +76,7 @@ def test_pause_step_change_resume_stop_and_scrub(visit):
     tab.press("Step")
     expect(tab.status).to_contain_text(f"Paused at step {paused_at + 1:,}")
 
+    tab.page.locator("[data-panel=progress]").hover()
     area = tab.page.locator("[data-panel=progress] .nsewdrag").bounding_box()
     tab.page.mouse.move(area["x"] + 10, area["y"] + 10)
     tab.page.mouse.down()
@@ -102,6 +103,32 @@ def test_pause_step_change_resume_stop_and_scrub(visit):
     expect(tab.status).to_contain_text(re.compile(r"Replay at step 1\b"))
     tab.press("Reset")
     expect(tab.button("Reset")).to_be_disabled()
+
+
+def test_a_growing_curve_has_canvas_axes_until_the_mouse_or_the_end_hands_it_to_plotly(visit):
+    tab = visit(ENDLESS)
+    plot = tab.page.locator("[data-panel=schedule] .board-plot")
+    tab.press("Run")
+    expect(tab.status).to_contain_text(re.compile(r"Running at step [3-9]\d"))
+    expect(plot).to_have_css("opacity", "0")
+    step, last_drawn, axes = tab.page.locator(".live-view").evaluate("""({ view, dataset }) => {
+      const { chart, layers } = view.board.panels.get("schedule");
+      return [Number(dataset.step), layers[0].x.at(-1), chart.axes];
+    }""")
+    assert axes["x"]["range"][0] == 0 < step == last_drawn <= axes["x"]["range"][1]
+    for axis, value_at in ((axes["x"], float), (axes["y"], lambda exponent: 10**exponent)):
+        places, labels = zip(*axis["ticks"], strict=True)
+        assert len(labels) > 1
+        np.testing.assert_allclose(list(map(float, labels)), list(map(value_at, places)))
+
+    plot.hover()
+    expect(plot).to_have_css("opacity", "1")
+    tab.button("Stop").hover()
+    expect(plot).to_have_css("opacity", "0")
+    tab.press("Stop")
+    tab.wait_for_outcome()
+    expect(plot).to_have_css("opacity", "1")
+    expect(plot.locator(".scatterlayer .js-line")).to_have_count(3)
 
 
 def test_two_visitors_do_not_interfere(visit):

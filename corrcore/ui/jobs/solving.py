@@ -16,7 +16,7 @@ from corrcore.ui.jobs.capacity import Line
 from corrcore.ui.jobs.processes import Channel
 from corrcore.ui.jobs.worker import Worker
 
-REPORT_SECONDS = 0.025
+REPORT_SECONDS = 0.033  # a little more often than the pictures change
 REPORTING_SHARE = 0.08  # of the time, at most: large steps are reported less often
 
 

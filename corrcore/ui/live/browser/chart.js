@@ -16,11 +16,12 @@ export function isChart({ layout }, layers) {
     && (layout.shapes ?? []).every(({ type, xref = "x" }) => type === "line" && xref === "x");
 }
 
-// Round numbers from `low` to `high`, at most about `most` of them.
+// Round numbers from `low` to `high`, at least two and about `most` at most.
 function roundNumbers(low, high, most) {
   const rough = (high - low) / most, unit = 10 ** Math.floor(Math.log10(rough));
   const step = unit * [1, 2, 5, 10].find((factor) => factor * unit >= rough), first = Math.ceil(low / step);
-  return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, at) => (first + at) * step + 0);
+  const count = Math.floor(high / step) - first + 1;
+  return count < 2 ? roundNumbers(low, high, 2 * most) : Array.from({ length: count }, (_, at) => (first + at) * step + 0);
 }
 
 // Each as its place on the axis and its label. A log axis counts in exponents.
