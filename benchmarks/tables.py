@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable
 from functools import cache
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 from scipy.sparse.csgraph import shortest_path
 from sklearn.metrics import roc_auc_score
 from sklearn.neighbors import kneighbors_graph
@@ -23,6 +25,7 @@ SEEDS = (100, 101, 102)
 NAMES = ("pix-kar", "fac-pix", "fac-kar", "chessboard", "cancer", "kar-zer", "fou-zer", "wine", "snare")
 MOVED = (0.0, 0.1, 0.5, 0.8, 1.0)
 MOST_ANSWERS = 10
+STARTS = 128  # the most that `auto` makes
 
 
 class Trial(NamedTuple):
@@ -68,22 +71,42 @@ def _distances(points: Array) -> Array:
 
 
 def few_pairs() -> Table:
-    from ot.gromov import gromov_wasserstein
-
     rows = []
     for name, known in [*((name, 0) for name in NAMES[:5]), ("fac-kar", 10), ("cancer", 10)]:
         trials = [trial(name, seed, 600, 1.0, known) for seed in SEEDS]
-        row = {"Tables": title(name), "Known pairs": known, **_scores(trials)}
-        if not known:
-            plans = (gromov_wasserstein(*map(_distances, one.result.problem.blocks)) for one in trials)
-            right = [plan.argmax(axis=1) == one.partners for plan, one in zip(plans, trials, strict=True)]
-            row["POT's Gromov-Wasserstein"] = f"{np.mean(right):.1%}"
-        rows.append(row)
+        rows.append({"Tables": title(name), "Known pairs": known, **_scores(trials)})
     return Table(
         "Two views, fully shuffled",
         "600 rows drawn at random (all 569 of breast cancer, odd against even columns), with default "
-        "options and three shuffles. POT gets the distances between standardised rows and its default "
-        "start; `auto` makes up to 128 starts. These tables guided `auto`'s constants, on other shuffles.",
+        "options and three shuffles. These tables guided `auto`'s constants, on other shuffles.",
+        rows,
+    )
+
+
+def _best_gromov_wasserstein(blocks: Iterable[Array]) -> Array:
+    from ot.gromov import gromov_wasserstein
+
+    first, second = map(_distances, blocks)
+    rng, count = np.random.default_rng(0), len(first)
+    starts = chain([None], (rng.permutation(np.eye(count)) / count for _ in range(STARTS - 1)))
+    solved = (gromov_wasserstein(first, second, G0=start, log=True) for start in starts)
+    plan, _ = min(solved, key=lambda found: found[1]["gw_dist"])
+    return linear_sum_assignment(plan, maximize=True)[1]
+
+
+def beside_gromov_wasserstein() -> Table:
+    rows = []
+    for name in NAMES[:5]:
+        ours = trial(name, SEEDS[0], 600, 1.0, 0)
+        theirs = _best_gromov_wasserstein(ours.result.problem.blocks) == ours.partners
+        rows.append(
+            {"Tables": title(name), "`auto`": f"{ours.right.mean():.1%}", "POT": f"{theirs.mean():.1%}"}
+        )
+    return Table(
+        "Beside POT's Gromov-Wasserstein",
+        f"The first of those shuffles, with no known pairs. Each gets up to {STARTS} starts, keeps the best "
+        "by its own objective, and rounds it to a one-to-one matching. POT gets the distances between "
+        "standardised rows, and starts from its default and from random matchings.",
         rows,
     )
 
@@ -227,6 +250,7 @@ def questions() -> Table:
 
 TABLES = (
     few_pairs,
+    beside_gromov_wasserstein,
     kinds_of_row,
     mostly_in_place,
     other_tables,
