@@ -28,7 +28,7 @@ bench: .venv/.bench
 	$(BIN)/python -m benchmarks $(ONLY)
 
 reference: .venv/.app
-	$(BIN)/python -m corrcore.running.reference > docs/options.md
+	$(BIN)/python -m corrcore.running.reporting.reference > docs/options.md
 
 demo: .venv/.dev
 	$(BIN)/python -m benchmarks.demo

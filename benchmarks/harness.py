@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from corrcore.files.public_data import MissingDataError, public_data
-from corrcore.running.experiments import experiment_named
-from corrcore.running.reproduction import Reproduction
+from corrcore.running.papers.catalogue import experiment_named
+from corrcore.running.papers.reproduction import Reproduction
 
 __all__ = ["Footprint", "MissingDataError", "Table", "experiment_table", "footprint", "public_data", "timed"]
 

@@ -27,9 +27,9 @@ from .running.api import methods as methods
 from .running.api import oracle as oracle
 from .running.api import solve as solve
 from .running.driver import Run as Run
-from .running.experiments import experiments as experiments
-from .running.experiments import reproduce as reproduce
 from .running.family import Case as Case
+from .running.papers.catalogue import experiments as experiments
+from .running.papers.catalogue import reproduce as reproduce
 from .running.results import Result as Result
 from .running.results import Status as Status
 from .running.sweep import Generated as Generated

@@ -16,8 +16,8 @@ import corrcore as cc
 from corrcore.drawing.panels import shown_panels
 from corrcore.drawing.streaming import figure_json
 from corrcore.running.family import FAMILY_NAMES, family_named
+from corrcore.running.reporting.wording import update_rule
 from corrcore.running.results import Snapshot
-from corrcore.running.wording import update_rule
 
 METHODS = [(name, method.name) for name in FAMILY_NAMES for method in family_named(name).methods]
 STEPS = 4

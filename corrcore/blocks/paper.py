@@ -5,7 +5,8 @@ from functools import partial
 from typing import Any
 
 from corrcore.blocks.examples import movielens
-from corrcore.running.experiment import (
+from corrcore.running.family import Case, Metric
+from corrcore.running.papers.experiment import (
     ORACLE,
     Attempt,
     Check,
@@ -16,7 +17,6 @@ from corrcore.running.experiment import (
     Scores,
     Tabular,
 )
-from corrcore.running.family import Case, Metric
 from corrcore.running.sweep import Generated
 
 AUTHORS: dict[str, Any] = {"recipe": "authors"}

@@ -7,8 +7,8 @@ from corrcore.arrays import Array, labels_of
 from corrcore.blocks.core.scaling import column_statistics
 from corrcore.blocks.naming import labelled
 from corrcore.blocks.problem import BlocksResult, BlocksTruth, ShuffledBlocks
-from corrcore.running.downloads import csv_bytes, xlsx_bytes
 from corrcore.running.family import Download
+from corrcore.running.reporting.downloads import csv_bytes, xlsx_bytes
 from corrcore.running.results import SURE
 
 LEAST_CERTAIN = 15

@@ -20,7 +20,7 @@ from corrcore.errors import InputError
 from corrcore.files.reading import Reading, ReadingError
 from corrcore.files.tables import mixed_reading, read_records
 from corrcore.phrases import listed, quoted
-from corrcore.running.downloads import csv_bytes, xlsx_bytes
+from corrcore.running.reporting.downloads import csv_bytes, xlsx_bytes
 
 _NOT_WRITTEN = (".xls", ".ods", ".parquet", ".npy", ".npz", ".mat", ".json", ".tsv")
 

@@ -24,9 +24,9 @@ from corrcore.drawing.style import (
     placeholder,
     translucent,
 )
-from corrcore.running.experiment import Bars, Curves, Lines, Pictures, Tabular
 from corrcore.running.family import Metric
-from corrcore.running.reproduction import Point, Reproduction, formatted, spelled
+from corrcore.running.papers.experiment import Bars, Curves, Lines, Pictures, Tabular
+from corrcore.running.papers.reproduction import Point, Reproduction, formatted, spelled
 
 BEFORE_A_RUN = "Appears as the runs finish"
 TABLE_LINES_PER_ROW = 5  # of a table, in each row of the board

@@ -9,7 +9,7 @@ from plotly.graph_objects import Figure
 
 from corrcore.drawing.style import BLUE, GREY, PALETTE, WRONG_MARKER, Trace, axis, figure, translucent
 from corrcore.running.family import Metric
-from corrcore.running.wording import shown_value
+from corrcore.running.reporting.wording import shown_value
 
 OFF_THE_SCALE = 100  # times the typical size
 _SILENT = {"showlegend": False, "hoverinfo": "skip"}

@@ -4,8 +4,8 @@ from html import escape
 from typing import Any
 
 from corrcore.drawing.panels import shown_panels
-from corrcore.running import wording
 from corrcore.running.family import family_of
+from corrcore.running.reporting import wording
 from corrcore.running.results import Result
 
 _STYLE = """

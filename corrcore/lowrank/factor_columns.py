@@ -24,7 +24,6 @@ class ColumnPosterior:
     means: Array  # each column's loadings, then its offset
     covariances: Array
     noise: Array  # variances
-    row_freedom: float  # rows' noise levels vary as in Student's t with these degrees of freedom
     # The rows that were fitted, how much each counted, its factors and its noise level's reciprocal.
     rows: Array
     row_weights: Array
@@ -54,7 +53,7 @@ def first_columns(table: ScaledTable, moments: Moments, rows: Array) -> ColumnPo
     covariances = np.tile(np.eye(size) / size, (width, 1, 1))
     ones = np.ones(len(rows))
     vague = ColumnPosterior(
-        np.zeros((width, size)), covariances, np.full(width, 0.1), 1e3, rows, ones, ones, ones
+        np.zeros((width, size)), covariances, np.full(width, 0.1), rows, ones, ones, ones
     )
     return replace(refit(table, vague, moments), noise=np.full(width, 0.02), row_precisions=ones)
 
@@ -88,28 +87,27 @@ def refit(table: ScaledTable, columns: ColumnPosterior, moments: Moments) -> Col
     residuals = (table.values - predicted) ** 2
     predicted **= 2
     hidden = np.einsum("ck,ck->c", grams, squares) - (weights * levels) @ predicted
-    noise, _ = pooled_variances((weights * levels) @ residuals, counts, hidden / columns.noise)
+    noise = pooled_variances((weights * levels) @ residuals, counts, hidden / columns.noise)
     noise = np.sqrt(noise * columns.noise).clip(LEAST_NOISE)  # a full step can oscillate
 
     hidden = np.einsum("nk,nk->n", moments.second, table.mask @ (squares / noise[:, None])) / weights
     hidden -= predicted @ (1 / noise)
-    variances, freedom = pooled_variances(residuals @ (1 / noise), table.mask.sum(axis=1), hidden * levels, 4)
+    variances = pooled_variances(residuals @ (1 / noise), table.mask.sum(axis=1), hidden * levels, 4)
     variances = variances.clip(1e-9)
     return replace(
         fitted,
         noise=noise,
-        row_freedom=freedom,
         row_weights=weights,
         row_factors=factors,
         row_precisions=1 / (variances * np.mean(1 / variances)),
     )
 
 
-def pooled_variances(squares: Array, counts: Array, spent: Array, least: float = 2) -> tuple[Array, float]:
+def pooled_variances(squares: Array, counts: Array, spent: Array, least: float = 2) -> Array:
     """Variances from sums of squares, drawn together as far as chance explains their differences.
 
-    `spent` of each sum's `counts` degrees of freedom went on fitting. The second result is the
-    strength of the pooling, in degrees of freedom, and is at least `least`.
+    `spent` of each sum's `counts` degrees of freedom went on fitting. The strength of the pooling,
+    in degrees of freedom, is at least `least`.
     """
     freedom = np.maximum(counts - spent, 0.05 * counts)
     pooled = squares.sum() / freedom.sum() if squares.any() else LEAST_NOISE
@@ -122,7 +120,7 @@ def pooled_variances(squares: Array, counts: Array, spent: Array, least: float =
         strength = float(np.clip(2 / max(excess, 1e-9), least, 200))
         # The more the variances differ, the less their mean says of a typical one.
         pooled *= (np.exp(logs.mean()) / pooled) ** min(1, 2 / strength)
-    return (squares + strength * pooled) / (freedom + strength), strength
+    return (squares + strength * pooled) / (freedom + strength)
 
 
 def _prior(table: ScaledTable, columns: ColumnPosterior, live: Array) -> tuple[Array, Array]:

@@ -11,8 +11,8 @@ from corrcore.files.public_data import DataSet
 from corrcore.files.tables import read_records
 from corrcore.rankings.metrics import METRICS
 from corrcore.rankings.problem import Rankings, RankingsTruth
-from corrcore.running.experiment import Attempt, Check, Experiment, Lines, Published, Scores, Tabular
 from corrcore.running.family import Case
+from corrcore.running.papers.experiment import Attempt, Check, Experiment, Lines, Published, Scores, Tabular
 from corrcore.running.sweep import Generated
 
 MOVIELENS = DataSet(

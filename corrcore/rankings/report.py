@@ -9,8 +9,8 @@ from corrcore.arrays import Array
 from corrcore.rankings.core.validation import AT_CHANCE
 from corrcore.rankings.metrics import score
 from corrcore.rankings.problem import RankingsResult, RankingsTruth
-from corrcore.running.downloads import csv_bytes
 from corrcore.running.family import Download
+from corrcore.running.reporting.downloads import csv_bytes
 
 MOST_TABLE_CELLS = 5_000_000  # beyond this only the top items are offered
 

@@ -6,8 +6,8 @@ import pandas as pd
 from corrcore.regression import metrics
 from corrcore.regression.core.design import Design
 from corrcore.regression.problem import RegressionResult, RegressionTruth, ShuffledRegression
-from corrcore.running.downloads import csv_bytes
 from corrcore.running.family import Download
+from corrcore.running.reporting.downloads import csv_bytes
 from corrcore.running.results import SURE, Status
 
 

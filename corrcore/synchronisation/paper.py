@@ -11,8 +11,8 @@ from scipy import sparse
 from corrcore.errors import InputError
 from corrcore.files.public_data import DataSet
 from corrcore.files.tables import read_sparse
-from corrcore.running.experiment import Attempt, Check, Experiment, Lines, Published, Scores
 from corrcore.running.family import Case, Metric
+from corrcore.running.papers.experiment import Attempt, Check, Experiment, Lines, Published, Scores
 from corrcore.running.sweep import Generated
 from corrcore.synchronisation.core.subspace import kept_score
 from corrcore.synchronisation.methods.stiefel import PUBLISHED

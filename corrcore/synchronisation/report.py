@@ -9,9 +9,9 @@ from scipy.io import mmwrite
 
 from corrcore.arrays import Array
 from corrcore.phrases import counted, listed
-from corrcore.running.downloads import csv_bytes
 from corrcore.running.family import Download
 from corrcore.running.inspection import Card, Inspection, Item
+from corrcore.running.reporting.downloads import csv_bytes
 from corrcore.running.results import SURE
 from corrcore.synchronisation import metrics
 from corrcore.synchronisation.problem import MatchesResult, MatchesTruth, PairwiseMatches

@@ -8,8 +8,8 @@ import numpy as np
 from corrcore.errors import InputError
 from corrcore.files.images import read_image
 from corrcore.files.public_data import DataSet
-from corrcore.running.experiment import Attempt, Check, Experiment, Pictures, Published, Scores
 from corrcore.running.family import Case
+from corrcore.running.papers.experiment import Attempt, Check, Experiment, Pictures, Published, Scores
 from corrcore.tiles.metrics import METRICS
 from corrcore.tiles.problem import ShuffledTiles, TilesTruth
 

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from corrcore.files.images import png_bytes
-from corrcore.running.downloads import csv_bytes
 from corrcore.running.family import Download
+from corrcore.running.reporting.downloads import csv_bytes
 from corrcore.running.results import SURE
 from corrcore.tiles.metrics import right_neighbours
 from corrcore.tiles.problem import TilesResult, TilesTruth

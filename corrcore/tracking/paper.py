@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from corrcore.running.experiment import Attempt, Bars, Check, Experiment, Scores
+from corrcore.running.papers.experiment import Attempt, Bars, Check, Experiment, Scores
 from corrcore.running.sweep import Generated
 from corrcore.tracking.metrics import METRICS
 

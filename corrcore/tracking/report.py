@@ -5,9 +5,9 @@ import pandas as pd
 
 from corrcore.arrays import Array
 from corrcore.phrases import counted
-from corrcore.running.downloads import csv_bytes
 from corrcore.running.family import Download
 from corrcore.running.inspection import Card, Inspection, Item
+from corrcore.running.reporting.downloads import csv_bytes
 from corrcore.running.results import SURE
 from corrcore.tracking.boxes import centred, overlap
 from corrcore.tracking.columns import BOX

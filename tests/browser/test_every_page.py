@@ -7,8 +7,8 @@ from playwright.sync_api import expect
 from benchmarks.browsing import PRIVATELY, STREAMLIT_RUN, Tab, serving
 from corrcore.lessons import LESSON_NAMES
 from corrcore.running.family import family_named
+from corrcore.running.reporting.wording import update_rule
 from corrcore.running.results import Snapshot
-from corrcore.running.wording import update_rule
 from corrcore.ui.catalogue import PROBLEMS, TOOLS
 
 

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 import corrcore as cc
 from benchmarks import browsing
 from corrcore.files.public_data import VARIABLE
-from corrcore.running.experiments import PAPERS, declared
+from corrcore.running.papers.catalogue import PAPERS, declared
 
 QUICKEST = {
     "m3o": "convergence",

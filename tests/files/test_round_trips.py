@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as some
 
 from corrcore.files.tables import records_reading, table_reading
-from corrcore.running.downloads import csv_bytes
+from corrcore.running.reporting.downloads import csv_bytes
 
 seeds = some.integers(0, 2**32)
 NAMES = ("Zoë", "Ann Lee", "O'Neil, Pat", 'The "Boss"', "a;b", "Émile")

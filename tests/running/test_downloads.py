@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import corrcore as cc
-from corrcore.running.downloads import xlsx_bytes
+from corrcore.running.reporting.downloads import xlsx_bytes
 
 
 def cells(table, **options):

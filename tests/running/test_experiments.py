@@ -12,8 +12,9 @@ import corrcore as cc
 from corrcore.blocks.metrics import METRICS
 from corrcore.drawing.experiments import plots
 from corrcore.files.public_data import VARIABLE
-from corrcore.running import experiments
-from corrcore.running.experiment import (
+from corrcore.running.family import family_named
+from corrcore.running.papers import catalogue
+from corrcore.running.papers.experiment import (
     ORACLE,
     Attempt,
     Bars,
@@ -24,11 +25,10 @@ from corrcore.running.experiment import (
     Published,
     Tabular,
 )
-from corrcore.running.family import family_named
-from corrcore.running.reproduction import Reproduction
+from corrcore.running.papers.reproduction import Reproduction
 from corrcore.running.sweep import Generated
 
-DECLARED = experiments.declared()
+DECLARED = catalogue.declared()
 ROWS = (12, 16)
 
 
@@ -74,7 +74,7 @@ def wrong_rows(rows, seed):
 def test_every_paper_has_an_experiment_that_needs_no_outside_data():
     assert cc.experiments() == list(DECLARED)
     assert {"m3o/table-1", "m3o/face", "stiefel/house"} <= set(DECLARED)
-    assert {item.paper for item in DECLARED.values() if not item.needs} == set(experiments.PAPERS)
+    assert {item.paper for item in DECLARED.values() if not item.needs} == set(catalogue.PAPERS)
 
 
 def test_the_manual_lists_every_experiment():
@@ -99,7 +99,7 @@ def test_an_experiment_can_be_planned_and_drawn_without_its_data(name):
 
 
 def test_reproduce_gives_what_the_runs_give_one_by_one(monkeypatch):
-    monkeypatch.setattr(experiments, "declared", lambda: {SMALL.name: SMALL})
+    monkeypatch.setattr(catalogue, "declared", lambda: {SMALL.name: SMALL})
     table = cc.reproduce("m3o/small")
     points = table[table["measure"] == "wrong_matches"].set_index(["method", "Rows"])
     for rows in ROWS:

@@ -10,8 +10,17 @@ from corrcore.files.tables import read_table
 from corrcore.regression.core.design import Design
 from corrcore.regression.experiments.common import attempts, seeds, transport_cost
 from corrcore.regression.problem import RegressionResult, ShuffledRegression
-from corrcore.running.experiment import ORACLE, Attempt, Bars, Check, Experiment, Lines, Published, Scores
 from corrcore.running.family import Case, Metric
+from corrcore.running.papers.experiment import (
+    ORACLE,
+    Attempt,
+    Bars,
+    Check,
+    Experiment,
+    Lines,
+    Published,
+    Scores,
+)
 from corrcore.running.results import Status
 from corrcore.running.sweep import Generated
 

@@ -6,8 +6,8 @@ from typing import Any
 from corrcore.regression.core.design import Design
 from corrcore.regression.core.matching import best_partners
 from corrcore.regression.problem import RegressionResult, ShuffledRegression
-from corrcore.running.experiment import Attempt, Check, Scores
 from corrcore.running.family import Metric
+from corrcore.running.papers.experiment import Attempt, Check, Scores
 
 FIRST_SEED = 1000  # lower seeds guided the methods
 TEST_ERROR = Metric("test_error", "Relative error on test pairs", format=".4f")

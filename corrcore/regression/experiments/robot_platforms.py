@@ -14,8 +14,8 @@ from corrcore.regression.experiments.common import (
     transport_cost,
 )
 from corrcore.regression.problem import RegressionResult, ShuffledRegression
-from corrcore.running.experiment import ORACLE, Attempt, Check, Experiment, Lines, Scores
 from corrcore.running.family import Case, Metric
+from corrcore.running.papers.experiment import ORACLE, Attempt, Check, Experiment, Lines, Scores
 from corrcore.running.sweep import Generated
 from corrcore.transport.relaxed import relaxed_sinkhorn
 

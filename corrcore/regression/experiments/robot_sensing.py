@@ -19,7 +19,8 @@ from corrcore.regression.methods import ransac
 from corrcore.regression.metrics import score
 from corrcore.regression.problem import RegressionResult
 from corrcore.running.driver import Run
-from corrcore.running.experiment import (
+from corrcore.running.family import Case, Metric
+from corrcore.running.papers.experiment import (
     ORACLE,
     Attempt,
     Bars,
@@ -30,7 +31,6 @@ from corrcore.running.experiment import (
     Scores,
     Tabular,
 )
-from corrcore.running.family import Case, Metric
 from corrcore.running.sweep import Generated
 
 POWER_PLANT = DataSet(

@@ -4,8 +4,8 @@ import threading
 from typing import Any
 
 from corrcore.drawing.panels import MAIN_TAB, shown_panels
-from corrcore.running import wording
 from corrcore.running.recipe import read_value
+from corrcore.running.reporting import wording
 from corrcore.running.results import Result, Snapshot
 from corrcore.ui.jobs.capacity import waiting_message
 from corrcore.ui.jobs.remote import RemoteWorker

@@ -7,8 +7,8 @@ from typing import Any
 import streamlit as st
 
 from corrcore.drawing.panels import MAIN_TAB, shown_panels
-from corrcore.running import wording
 from corrcore.running.inspection import Item, Pin
+from corrcore.running.reporting import wording
 from corrcore.ui.live.board import browser_module
 from corrcore.ui.live.feed import Feed, feed_of
 from corrcore.ui.state.workspace import Workspace

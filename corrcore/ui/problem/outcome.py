@@ -7,8 +7,8 @@ from functools import partial
 import streamlit as st
 
 from corrcore.errors import InputError, SolverError
-from corrcore.running import wording
 from corrcore.running.api import oracle
+from corrcore.running.reporting import wording
 from corrcore.ui.problem.sharing import keep_and_share
 from corrcore.ui.state.visitors import state_of
 from corrcore.ui.state.workspace import Workspace

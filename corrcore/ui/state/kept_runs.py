@@ -4,8 +4,8 @@ import dataclasses
 from typing import Any
 
 from corrcore.running.family import family_of
+from corrcore.running.reporting.wording import shown_value
 from corrcore.running.results import Result
-from corrcore.running.wording import shown_value
 from corrcore.ui.state.visitors import state_of
 
 MOST_KEPT = 6  # for each problem; the oldest makes way

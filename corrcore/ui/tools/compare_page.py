@@ -9,8 +9,8 @@ import streamlit as st
 from corrcore.drawing.curves import overlaid
 from corrcore.errors import InputError
 from corrcore.running.api import methods
+from corrcore.running.reporting.wording import shown_value
 from corrcore.running.results import Result, Snapshot
-from corrcore.running.wording import shown_value
 from corrcore.ui.catalogue import COMPARE, heading
 from corrcore.ui.jobs.capacity import refresh_seconds, waiting_message
 from corrcore.ui.jobs.remote import RemoteWorker

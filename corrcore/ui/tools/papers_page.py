@@ -9,12 +9,12 @@ import streamlit as st
 from corrcore.drawing.experiments import looks, plots
 from corrcore.errors import InputError
 from corrcore.phrases import counted, listed
-from corrcore.running import experiments
-from corrcore.running.downloads import csv_bytes
-from corrcore.running.experiment import ORACLE, Attempt, Experiment, Pictures, Tabular
 from corrcore.running.family import Download, family_of
+from corrcore.running.papers import catalogue
+from corrcore.running.papers.experiment import ORACLE, Attempt, Experiment, Pictures, Tabular
+from corrcore.running.papers.reproduction import Reproduction, case_of, spelled
 from corrcore.running.recipe import Recipe
-from corrcore.running.reproduction import Reproduction, case_of, spelled
+from corrcore.running.reporting.downloads import csv_bytes
 from corrcore.running.sweep import Generated
 from corrcore.ui.catalogue import PAPERS, heading
 from corrcore.ui.jobs.capacity import RUNS, SWEEPS, waiting_message
@@ -40,7 +40,7 @@ class PapersState:
 
 def papers_page() -> None:
     heading(PAPERS)
-    state, known = state_of(PapersState), experiments.declared()
+    state, known = state_of(PapersState), catalogue.declared()
     wanted = arrival_link().get("experiment", state.chosen)
     state.chosen = wanted if wanted in known else next(iter(known))
     experiment = known[state.chosen]
@@ -60,7 +60,7 @@ def papers_page() -> None:
 
 def _choose(state: PapersState, known: Mapping[str, Experiment]) -> None:
     paper = known[state.chosen].paper
-    by_paper = {key: [name for name in known if known[name].paper == key] for key in experiments.PAPERS}
+    by_paper = {key: [name for name in known if known[name].paper == key] for key in catalogue.PAPERS}
     bound(
         st.selectbox,
         "Paper",
@@ -68,9 +68,9 @@ def _choose(state: PapersState, known: Mapping[str, Experiment]) -> None:
         paper,
         lambda key: setattr(state, "chosen", by_paper[key][0]),
         options=[key for key, names in by_paper.items() if names],
-        format_func=lambda key: experiments.PAPERS[key].short,
+        format_func=lambda key: catalogue.PAPERS[key].short,
     )
-    st.caption(f"{experiments.PAPERS[paper].authors}, *{experiments.PAPERS[paper].title}*")
+    st.caption(f"{catalogue.PAPERS[paper].authors}, *{catalogue.PAPERS[paper].title}*")
     bound(
         st.radio,
         "Figure",
@@ -84,7 +84,7 @@ def _choose(state: PapersState, known: Mapping[str, Experiment]) -> None:
 
 def _title(experiment: Experiment) -> str:
     """Without the paper's name, which a benchmark page about two papers needs."""
-    return experiment.title.removeprefix(f"{experiments.PAPERS[experiment.paper].short}, ")
+    return experiment.title.removeprefix(f"{catalogue.PAPERS[experiment.paper].short}, ")
 
 
 def _files(experiment: Experiment) -> Mapping[str, bytes] | None:
@@ -210,5 +210,5 @@ def _open(attempt: Attempt, experiment: Experiment) -> None:
     if isinstance(attempt.data, Generated):
         open_run(family.name, Recipe(attempt.data.example, attempt.method, attempt.data.settings, options))
     else:
-        title = f"{experiments.PAPERS[experiment.paper].short}, {_title(experiment)}"
+        title = f"{catalogue.PAPERS[experiment.paper].short}, {_title(experiment)}"
         open_run(family.name, Recipe(None, attempt.method, {}, options), case, title)

@@ -7,10 +7,10 @@ import streamlit as st
 from corrcore.drawing.search import importance_bars, trials_by_option, trials_in_order
 from corrcore.drawing.style import placeholder
 from corrcore.phrases import counted
-from corrcore.running.downloads import csv_bytes
 from corrcore.running.family import Download
+from corrcore.running.reporting.downloads import csv_bytes
+from corrcore.running.reporting.wording import shown_value
 from corrcore.running.tuning.search import Search
-from corrcore.running.wording import shown_value
 from corrcore.ui.catalogue import PROBLEMS
 from corrcore.ui.jobs.capacity import waiting_message
 from corrcore.ui.live.board import Tile, board

@@ -7,12 +7,12 @@ import streamlit as st
 
 from corrcore.drawing.sweeps import SweptAxis, best_point, empty_grid, phase_diagram, sweep_curves
 from corrcore.phrases import counted
-from corrcore.running.downloads import csv_bytes
 from corrcore.running.family import Download, Metric
 from corrcore.running.recipe import Recipe
+from corrcore.running.reporting.downloads import csv_bytes
+from corrcore.running.reporting.wording import shown_value
 from corrcore.running.sweep import Sweep
 from corrcore.running.sweep.trial import HELD_OUT
-from corrcore.running.wording import shown_value
 from corrcore.ui.jobs.capacity import waiting_message
 from corrcore.ui.live.board import Tile, board
 from corrcore.ui.state.workspace import Workspace

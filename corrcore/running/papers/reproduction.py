@@ -10,8 +10,8 @@ import pandas as pd
 
 from corrcore.errors import SolverError
 from corrcore.running.driver import Run
-from corrcore.running.experiment import ORACLE, Attempt, Check, Curves, Experiment, Pictures, Scores
 from corrcore.running.family import Case, Metric, family_named, family_of
+from corrcore.running.papers.experiment import ORACLE, Attempt, Check, Curves, Experiment, Pictures, Scores
 from corrcore.running.sweep import Generated
 
 CURVE_POINTS = 160

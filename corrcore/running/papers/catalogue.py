@@ -7,9 +7,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from corrcore.errors import InputError
-from corrcore.running.experiment import Experiment
 from corrcore.running.family import FAMILY_NAMES
-from corrcore.running.reproduction import Reproduction
+from corrcore.running.papers.experiment import Experiment
+from corrcore.running.papers.reproduction import Reproduction
 
 
 class Paper(NamedTuple):

@@ -1,0 +1,1 @@
+"""The papers' experiments: how one is declared, their list, and running one."""

@@ -1,0 +1,1 @@
+"""Runs and options in words, and tables as files."""
