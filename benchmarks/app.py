@@ -174,16 +174,18 @@ def watching() -> Table:
         tab = _open(
             browser, server, f"matrices?example=synthetic&data_seed=0&method=m3o&{query}", "Full speed"
         )
-        for _ in range(REPEATS):
+        for _ in range(TRIES):
             alone.append(timed(lambda: cc.solve(problem, "m3o", **LONG_RUN))[1])
             watched.append(tab.page.evaluate(PRESS_AND_WAIT, ["Run", r"steps \(\d"]))
             _reset(tab)
-    python, app = statistics.median(alone), statistics.median(watched)
+    python, app = statistics.mean(alone), statistics.mean(watched)
+    ratios = [seconds / unwatched for seconds, unwatched in zip(watched, alone, strict=True)]
+    row = {"In Python": f"{python:.1f} s", "Watched": f"{app:.1f} s", "Ratio": f"{app / python:.2f}×"}
     return Table(
         "The cost of watching",
         f"{LONG_RUN['max_iterations']:,} steps of `m3o` on the Figure 2 setting at full speed, from the "
-        f"press of Run to the outcome on the page; median of {REPEATS}.",
-        [{"In Python": f"{python:.1f} s", "Watched": f"{app:.1f} s", "Ratio": f"{app / python:.2f}×"}],
+        f"press of Run to the outcome on the page; mean of {TRIES} of each, in turn.",
+        [row | {"Single pairs": f"{min(ratios):.2f}× to {max(ratios):.2f}×"}],
     )
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Hashable
 from functools import wraps
-from numbers import Real
 from typing import TypeVar
 from weakref import WeakKeyDictionary
 
@@ -31,4 +30,4 @@ def per_problem(compute: Callable[..., Value]) -> Callable[..., Value]:
 
 def _key(argument: object) -> Hashable:
     """A truth holds arrays, so it is known by its identity."""
-    return argument if isinstance(argument, Real) or type(argument) is tuple else id(argument)
+    return argument if isinstance(argument, int | float) or type(argument) is tuple else id(argument)

@@ -52,9 +52,7 @@ def first_columns(table: ScaledTable, moments: Moments, rows: Array) -> ColumnPo
     width, size = table.mask.shape[1], moments.first.shape[1]
     covariances = np.tile(np.eye(size) / size, (width, 1, 1))
     ones = np.ones(len(rows))
-    vague = ColumnPosterior(
-        np.zeros((width, size)), covariances, np.full(width, 0.1), rows, ones, ones, ones
-    )
+    vague = ColumnPosterior(np.zeros((width, size)), covariances, np.full(width, 0.1), rows, ones, ones, ones)
     return replace(refit(table, vague, moments), noise=np.full(width, 0.02), row_precisions=ones)
 
 

@@ -71,9 +71,16 @@ def test_under_a_base_path_a_stream_opens_only_to_its_own_tab_and_site(browser, 
         with connect(route, origin=server.url, **patiently) as stream:
             for message in ({"secret": secret}, "next"):
                 stream.send(json.dumps(message))
-            assert json.loads(stream.recv(PATIENCE_SECONDS))["phase"] == "playing"
+            frame = json.loads(stream.recv(PATIENCE_SECONDS))
+            assert frame["phase"] == "playing"
             with pytest.raises(TimeoutError):  # the run goes on, but no frame was asked for
                 stream.recv(0.3)
+            stream.send(json.dumps("next"))
+            # The observed and the true matrix never change, so they are sent once.
+            frames = (frame, json.loads(stream.recv(PATIENCE_SECONDS)))
+            once, again = (one["panels"][1]["figure"]["data"] for one in frames)
+            assert [json.loads(trace)["type"] for trace in once] == ["heatmap"] * 3
+            assert again[0] == again[2] == {}
             stream.send("nonsense")
             with pytest.raises(ConnectionClosedError):
                 stream.recv(PATIENCE_SECONDS)

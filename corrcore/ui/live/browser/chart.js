@@ -5,8 +5,8 @@ import { paintLine, plain } from "./ink.js";
 import { axisName } from "./scene.js";
 
 const EDGE = 8, LINE = 18, GAP = 4, KEY = 30;  // pixels; a key is the legend's sample of a line
-const TICK_ROOM = { x: 70, y: 34 }, PADDING = 0.06;
-const short = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 6 });
+const TICK_ROOM = { x: 70, y: 34 }, PADDING = 0.06, DIGITS = 10;
+const short = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: DIGITS });
 
 export const countsSteps = (axis) => axis?.rangemode === "tozero" && axis.type !== "log";
 
@@ -38,7 +38,7 @@ function ticks(axis, [low, high], most) {
 }
 
 function label(value, large) {
-  const size = Math.abs(value), rounded = Number(value.toPrecision(6));
+  const size = Math.abs(value), rounded = Number(value.toPrecision(DIGITS));
   const text = size && (size < 1e-4 || size >= 1e9) ? rounded.toExponential() : large && size >= 1e3 ? short.format(value) : String(rounded);
   return text.replace("K", "k").replaceAll("-", "−");
 }
