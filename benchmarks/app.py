@@ -1,12 +1,10 @@
 """The app as a visitor meets it: the cost of watching a run, the cold start, and a full class."""
 
-import os
 import re
 import statistics
 import tempfile
 import time
 from collections.abc import Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +12,17 @@ import psutil
 from playwright.sync_api import Browser, expect
 
 import corrcore as cc
-from benchmarks.browsing import CHECKOUT, ENDLESS, PRIVATELY, STREAMLIT_RUN, Server, Tab, chromium, serving
+from benchmarks.browsing import (
+    CHECKOUT,
+    ENDLESS,
+    PRIVATELY,
+    STREAMLIT_RUN,
+    Server,
+    Tab,
+    chromium,
+    launch,
+    serving,
+)
 from benchmarks.harness import Table, timed
 from corrcore.ui.catalogue import HOME, PROBLEMS
 
@@ -58,20 +66,23 @@ AWAIT_DRAG = f"""(slider) => {{
 # At each of the browser's frames: whether the first panel's pixels have changed, and whether the step has.
 COUNT_PICTURES = """(mostSeconds) => new Promise((resolve) => {
   const view = document.querySelector(".live-view"), canvas = view.querySelector(".board-ink");
-  let started, painted, pixels, step, pictures = 0, steps = 0;
+  let started, painted, pixels, step, pictures = 0, steps = 0, steppedAt, longestWait = 0;
   canvas.closest("figure").addEventListener("painted", () => { painted = true; });
   const look = (now) => {
     const running = /^Running/.test(view.querySelector(".st-key-status").textContent.trim());
     if (running) started ??= now;
     const seconds = (now - started) / 1000;
-    if (started && (!running || seconds > mostSeconds)) return resolve([pictures / seconds, steps / seconds]);
+    if (started) longestWait = Math.max(longestWait, seconds - (steppedAt ?? 0));
+    if (started && (!running || seconds > mostSeconds)) {
+      return resolve([pictures / seconds, steps / seconds, longestWait]);
+    }
     if (running && painted) {
       const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
       const words = new Int32Array(data.buffer);
       let sum = 0;
       for (let at = 0; at < words.length; at++) sum = (Math.imul(sum, 31) + words[at]) | 0;
       pictures += sum !== pixels;
-      steps += view.dataset.step !== step;
+      if (view.dataset.step !== step) [steps, steppedAt] = [steps + 1, seconds];
       [painted, pixels, step] = [false, sum, view.dataset.step];
     }
     requestAnimationFrame(look);
@@ -109,7 +120,7 @@ def smoothness() -> Table:
                     rates.append(tab.page.evaluate("window.rates"))
                     _reset(tab)
                 tab.close()
-                pictures, steps = (f"{statistics.median(rate):.1f}" for rate in zip(*rates, strict=True))
+                pictures, steps, _ = (f"{statistics.median(rate):.1f}" for rate in zip(*rates, strict=True))
                 row = {"Page": name, "Run": run, "Speed": speed}
                 rows.append(row | {"Different pictures a second": pictures, "Steps shown a second": steps})
     return Table(
@@ -235,13 +246,14 @@ def _press_run_together(watcher: Tab, tabs: dict[int, Tab]) -> dict[str, str]:
         press = "document.querySelector('.st-key-control-Run button').click()"
         tab.page.evaluate(f"setTimeout(() => {press}, {together * 1000} - Date.now())")
     time.sleep(max(0, together - time.time()))
-    _, rate = watcher.page.evaluate(COUNT_PICTURES, 10)
+    _, rate, wait = watcher.page.evaluate(COUNT_PICTURES, 10)
     watcher.press("Pause")
     right = sum(f"{rows} of {rows} rows" in tab.wait_for_outcome() for rows, tab in tabs.items())
     return {
         "Own right answer": f"{right} of {len(tabs)}",
         "All finished in": f"{time.time() - together:.0f} s",
         "Steps shown a second meanwhile": f"{rate:.1f}",
+        "Longest wait for one": f"{wait:.1f} s",
     }
 
 
@@ -257,22 +269,18 @@ def a_class_at_once() -> Table:
         first.close()
         time.sleep(7)
         before = _megabytes(server)
-        watcher = _open(browser, server, "matrices?method=m3o&epsilon_decay=0.9995&max_iterations=1000000")
-        earlier = set(psutil.Process().children(recursive=True))
         tabs = {rows: arrive(rows) for rows in range(101, 100 + VISITORS)}
-        drawing = [
-            one for one in psutil.Process().children(True) if one not in earlier and "chrom" in one.name()
-        ]
-        for priority in ("The same", "The lowest"):
+        for whose, drawn_by in (("The other tabs'", browser), ("Its own", launch(browser.browser_type))):
+            watcher = _open(
+                drawn_by, server, "matrices?method=m3o&epsilon_decay=0.9995&max_iterations=1000000"
+            )
             watcher.press("Run")
-            row = {"The other tabs' priority": priority, **_press_run_together(watcher, tabs)}
+            row = {"The watching tab's browser": whose, **_press_run_together(watcher, tabs)}
             rows.append(row | {"Memory": f"{_megabytes(server):.0f} MB"})
-            for tab in (watcher, *tabs.values()):
+            watcher.close()
+            for tab in tabs.values():
                 _reset(tab)
-            for thread in (thread for process in drawing for thread in process.threads()):
-                with suppress(ProcessLookupError):
-                    os.setpriority(os.PRIO_PROCESS, thread.id, 19)
-        for tab in (watcher, *tabs.values()):
+        for tab in tabs.values():
             tab.close()
         time.sleep(8)
         after = _megabytes(server)
@@ -280,8 +288,8 @@ def a_class_at_once() -> Table:
         f"{VISITORS} tabs at once",
         "One tab watches a long run of `m3o`, and counts its pictures over the 10 s after the others press "
         "Run together. Each runs `auto` at normal speed on its own data, with its own number of rows. "
-        "All tabs draw in software on the server's cores. In the second round the other tabs give way, which "
-        "is nearer to a class with computers of its own. The server and its workers held "
+        "All tabs draw in software on the server's cores. In the second round the watching tab has a "
+        "browser of its own, as a visitor would, on those same cores. The server and its workers held "
         f"{before:.0f} MB before, and {after:.0f} MB ({after / before - 1:+.0%}) after all had left. "
         "The server is told to forget a closed tab after 3 s.",
         rows,

@@ -9,12 +9,12 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import psutil
-from playwright.sync_api import Browser, Locator, Page, WebSocket, expect, sync_playwright
+from playwright.sync_api import Browser, BrowserType, Locator, Page, WebSocket, expect, sync_playwright
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
@@ -48,10 +48,12 @@ class Server(NamedTuple):
 
     def workers(self) -> list[psutil.Process]:
         """The worker processes, oldest first. The last is the one that waits for the next run."""
-        server = psutil.Process(self.pid)
-        found = set(server.children(recursive=True)) - set(server.children())
-        living = [process for process in found if process.status() != psutil.STATUS_ZOMBIE]
-        return sorted(living, key=lambda process: (process.create_time(), process.pid))
+        server, living = psutil.Process(self.pid), []
+        for process in set(server.children(recursive=True)) - set(server.children()):
+            with suppress(psutil.NoSuchProcess):  # it has just ended
+                if process.status() != psutil.STATUS_ZOMBIE:
+                    living.append((process.create_time(), process.pid, process))
+        return [process for *_, process in sorted(living)]
 
 
 @contextmanager
@@ -89,9 +91,11 @@ def _listening(port: int) -> bool:
 def chromium() -> Iterator[Browser]:
     expect.set_options(timeout=PATIENCE_SECONDS * 1000)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(
-            executable_path=CHROMIUM, args=[f"--disable-{name}" for name in _QUIET]
-        )
+        yield launch(playwright.chromium)
+
+
+def launch(kind: BrowserType) -> Browser:
+    return kind.launch(executable_path=CHROMIUM, args=[f"--disable-{name}" for name in _QUIET])
 
 
 class _Reruns:

@@ -5,9 +5,11 @@ from pathlib import Path
 import streamlit as st
 
 from corrcore.ui.catalogue import HOME, PROBLEMS, TOOLS
+from corrcore.ui.jobs.capacity import RERUNS
 
 HERE = Path(__file__).parent
 
-st.set_page_config(page_icon=str(HERE / "icon.svg"), layout="wide", initial_sidebar_state=300)
-st.html(HERE / "style.css")
-st.navigation([entry.page() for entry in (HOME, *PROBLEMS.values(), *TOOLS)], position="top").run()
+with RERUNS.take():
+    st.set_page_config(page_icon=str(HERE / "icon.svg"), layout="wide", initial_sidebar_state=300)
+    st.html(HERE / "style.css")
+    st.navigation([entry.page() for entry in (HOME, *PROBLEMS.values(), *TOOLS)], position="top").run()

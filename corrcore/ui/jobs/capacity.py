@@ -1,7 +1,10 @@
-"""The cap on runs at once, shared by all visitors, first come first served."""
+"""How much happens at once, over all visitors: first come, first served."""
 
 import os
 import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 
 class Line:
@@ -32,13 +35,35 @@ class Line:
                 self._waiting.remove(job)
 
 
+class Turns:
+    """One thread at a time, but a turn holds up the next for no longer than `longest_seconds`."""
+
+    def __init__(self, longest_seconds: float) -> None:
+        self._longest_seconds = longest_seconds
+        self._queue = threading.Lock()
+        self._over, self._due = threading.Event(), 0.0
+
+    @contextmanager
+    def take(self) -> Iterator[None]:
+        with self._queue:
+            self._over.wait(self._due - time.monotonic())
+            over = self._over = threading.Event()
+            self._due = time.monotonic() + self._longest_seconds
+        try:
+            yield
+        finally:
+            over.set()
+
+
 RUNS = Line(int(os.environ.get("CORRCORE_MAX_RUNS", max(4, os.cpu_count() or 1))))
 SWEEPS = Line(1)  # each takes every core
+# Pages share one interpreter, so together they are no quicker, and they would stall every run's pictures.
+RERUNS = Turns(0.25)
 
 
 def frame_seconds() -> float:
     """The least time between two pictures of a run. The server draws everyone's, so a crowd gets fewer."""
-    return max(1 / 25, RUNS.running / 32)
+    return max(1 / 25, RUNS.running / 40)
 
 
 def refresh_seconds() -> float:
