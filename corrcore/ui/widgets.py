@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 from corrcore.errors import InputError
@@ -16,6 +17,7 @@ from corrcore.running.recipe import AUTOMATIC, read_value
 from corrcore.ui.text import literal
 
 MOST_SLIDER_STOPS = 1000
+_TABLE_ROW_PIXELS, _TABLE_BORDER_PIXELS = 35, 3
 
 
 @dataclass
@@ -139,6 +141,12 @@ def _slider_step(option: Option) -> Any:
     if option.kind is int:
         return int(step) if _is_typed(option) else 1
     return step
+
+
+def show_table(table: pd.DataFrame, most_rows: int = 10, hide_index: bool = True, **looks: Any) -> Any:
+    """With its height fixed, or the buttons below would jump from under the mouse when its script arrives."""
+    height = _TABLE_ROW_PIXELS * (1 + min(max(len(table), 1), most_rows)) + _TABLE_BORDER_PIXELS
+    return st.dataframe(table, height=height, hide_index=hide_index, **{"placeholder": "", **looks})
 
 
 def download_button(item: Download, primary: bool = False, key: str | None = None) -> None:

@@ -67,8 +67,19 @@ def test_a_sweep_fills_in_and_a_click_opens_its_run(visit, tmp_path):
     tab = visit("matrices?method=m3o&max_iterations=40&rows=30")
     tab.page.get_by_role("link", name="Tune").click()
     tab.choose("And also", "ω, how wary the step is")
+    table_scripts = []
+    tab.page.route("**/DataFrame.*.js", lambda route: table_scripts.append(route))
     tab.press("Sweep")
     expect(tab.page.get_by_text("24 of 24 runs")).to_be_visible()
+
+    # On a slow line the table arrives late. A button that it pushed aside would lose its click.
+    tab.button("Every run (CSV)").hover()
+    place = tab.button("Every run (CSV)").bounding_box()
+    tab.wait_until(lambda: table_scripts)
+    table_scripts[0].continue_()
+    tab.page.get_by_test_id("stDataFrame").wait_for()
+    assert tab.button("Every run (CSV)").bounding_box() == place
+
     runs = cc.read_records(tab.download("Every run (CSV)", tmp_path))
     cells = tab.page.locator("[data-panel=sweep] .nsewdrag")
     size = cells.bounding_box()

@@ -12,6 +12,7 @@ from corrcore.running.inspection import Item
 from corrcore.ui.live.board import Tile, board
 from corrcore.ui.state.workspace import Workspace
 from corrcore.ui.text import literal
+from corrcore.ui.widgets import show_table
 
 MOST_SHOWN = 5000  # lines sent to the browser; the search covers all
 
@@ -32,15 +33,14 @@ def match_explorer(space: Workspace) -> None:
 
     left, right = st.columns([3, 2])
     chance = st.column_config.ProgressColumn(min_value=0, max_value=1, format="%.2f")
-    picked = left.dataframe(
-        table.head(MOST_SHOWN),
-        hide_index=True,
-        height=min(390, 38 + 35 * len(table)),
-        column_config={"Confidence": chance, "Its confidence": None},
-        key=key,
-        on_select=choose,
-        selection_mode="single-cell",
-    )
+    with left:
+        picked = show_table(
+            table.head(MOST_SHOWN),
+            column_config={"Confidence": chance, "Its confidence": None},
+            key=key,
+            on_select=choose,
+            selection_mode="single-cell",
+        )
     left.caption(
         f"{counted(len(table), 'row')}, the least sure first"
         + f"; the first {MOST_SHOWN:,} are shown" * (len(table) > MOST_SHOWN)

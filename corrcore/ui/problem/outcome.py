@@ -13,7 +13,7 @@ from corrcore.ui.problem.sharing import keep_and_share
 from corrcore.ui.state.visitors import state_of
 from corrcore.ui.state.workspace import Workspace
 from corrcore.ui.text import literal
-from corrcore.ui.widgets import download_button
+from corrcore.ui.widgets import download_button, show_table
 
 ORACLE_SECONDS = 10
 
@@ -42,7 +42,7 @@ def outcome(space: Workspace, details: Callable[[Workspace], None] | None) -> No
         details(space)
     for title, table in space.family.tables(result).items():
         st.markdown(f"**{title}**")
-        st.dataframe(table, hide_index=True, height=min(250, 38 + 35 * len(table)))
+        show_table(table, most_rows=6)
     st.markdown("**Keep and share**")
     keep_and_share(space)
 

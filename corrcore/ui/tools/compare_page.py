@@ -24,6 +24,7 @@ from corrcore.ui.state.visitors import state_of, visitor
 from corrcore.ui.state.workspace import Workspace
 from corrcore.ui.text import literal
 from corrcore.ui.tools.axes import choose_axis, fixed_options, variable
+from corrcore.ui.widgets import show_table
 
 MOST_RUNNERS = 6
 # Scoring gets more time than on a problem's page, since the scores are what is being watched.
@@ -134,10 +135,8 @@ def _standings(space: Workspace, entries: Entries, worker: RemoteWorker | None, 
         board("compare-board", tiles, id(worker))
     if runs:
         errors = worker.errors if worker else {}
-        st.dataframe(
-            pd.DataFrame([_row(space, name, run, errors.get(name), busy) for name, run in runs.items()]),
-            hide_index=True,
-        )
+        rows = [_row(space, name, run, errors.get(name), busy) for name, run in runs.items()]
+        show_table(pd.DataFrame(rows))
         st.caption(
             "Each method has its own objective, so objectives compare only between settings of one method."
         )

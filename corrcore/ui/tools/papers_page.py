@@ -4,6 +4,7 @@ import html
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+import pandas as pd
 import streamlit as st
 
 from corrcore.drawing.experiments import looks, plots
@@ -26,7 +27,7 @@ from corrcore.ui.state.visitors import state_of, visitor
 from corrcore.ui.state.workspace import open_run
 from corrcore.ui.text import code_span, literal
 from corrcore.ui.uploads.form import UploadForm
-from corrcore.ui.widgets import bound, download_button
+from corrcore.ui.widgets import bound, download_button, show_table
 
 REFRESH_SECONDS = 0.7
 VERDICT_COLOURS = {"reproduced": "green", "partly reproduced": "orange", "not reproduced": "red"}
@@ -196,9 +197,9 @@ def _reasons(worker: Worker[Reproduction]) -> None:
         st.warning(literal(f"{counted(len(run.failures), 'run')} gave no answer: {run.failures[0]}"))
     if run.measured:
         with st.expander("The numbers"):
-            st.dataframe(run.rows(), hide_index=True, placeholder="")
             name = f"{run.experiment.name.replace('/', '-')}.csv"
             download_button(Download("Every point (CSV)", name, "text/csv", lambda: csv_bytes(run.table())))
+            show_table(pd.DataFrame(run.rows()))
 
 
 def _open(attempt: Attempt, experiment: Experiment) -> None:

@@ -16,7 +16,7 @@ from corrcore.ui.jobs.capacity import waiting_message
 from corrcore.ui.live.board import Tile, board
 from corrcore.ui.text import literal
 from corrcore.ui.tools.tuning_jobs import TuningJob
-from corrcore.ui.widgets import download_button
+from corrcore.ui.widgets import download_button, show_table
 
 
 def show_search(job: TuningJob[Search], busy: bool) -> None:
@@ -56,7 +56,7 @@ def show_search(job: TuningJob[Search], busy: bool) -> None:
         options = search.options_of(opened)
         job.open_run(dataclasses.replace(job.recipe, method=search.method, options=options, changes=()))
     if not busy:
-        st.dataframe(trials)
+        show_table(trials, hide_index=False)
         download_button(
             Download("Every trial (CSV)", "trials.csv", "text/csv", lambda: csv_bytes(trials, index=True))
         )

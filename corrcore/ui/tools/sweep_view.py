@@ -18,7 +18,7 @@ from corrcore.ui.live.board import Tile, board
 from corrcore.ui.state.workspace import Workspace
 from corrcore.ui.text import literal
 from corrcore.ui.tools.tuning_jobs import TuningJob
-from corrcore.ui.widgets import download_button
+from corrcore.ui.widgets import download_button, show_table
 
 
 def planned(space: Workspace, axes: list[SweptAxis], note: str) -> Tile:
@@ -64,7 +64,7 @@ def show_sweep(job: TuningJob[Sweep], busy: bool) -> None:
             Recipe(trial.data if isinstance(trial.data, str) else None, trial.method, trial.settings, options)
         )
     if not busy:
-        st.dataframe(table, hide_index=True)
+        show_table(table)
         download_button(Download("Every run (CSV)", "sweep.csv", "text/csv", lambda: csv_bytes(table)))
 
 

@@ -16,6 +16,7 @@ from corrcore.phrases import listed
 from corrcore.ui.text import literal
 from corrcore.ui.uploads.form import UploadForm
 from corrcore.ui.uploads.preview import column_title
+from corrcore.ui.widgets import show_table
 
 Files = Sequence[Reading[pd.DataFrame]]
 Found = TypeVar("Found")
@@ -118,7 +119,8 @@ def _show(form: UploadForm, files: Files, pairs: dict[Any, Any], counters: list[
     }
     more = f" (the first {len(shown)} of {len(pairs):,})" if len(shown) < len(pairs) else ""
     form.preview.text(f"The columns that the files share{more}. Correct them in the sidebar.")
-    form.preview.dataframe(pd.DataFrame(cells), hide_index=True, placeholder="")
+    with form.preview:
+        show_table(pd.DataFrame(cells))
 
 
 def _examples(table: pd.DataFrame, name: Hashable) -> str | None:

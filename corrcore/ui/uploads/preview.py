@@ -15,6 +15,7 @@ from corrcore.files.text.separators import SEPARATORS
 from corrcore.phrases import counted
 from corrcore.ui.text import code_span, literal
 from corrcore.ui.uploads.store import HeldFile
+from corrcore.ui.widgets import show_table
 
 _MARKS = {".": "point (1.5)", ",": "comma (1,5)"}
 _SHOWN_ROWS, _SHOWN_COLUMNS, _OFFERED_COLUMNS, _THUMBNAIL = 5, 30, 500, 160
@@ -85,7 +86,7 @@ def _show_content(content: Any) -> None:
         corner = pd.DataFrame(content[:_SHOWN_ROWS, :_SHOWN_COLUMNS].toarray())
     else:
         corner = content.iloc[:_SHOWN_ROWS, :_SHOWN_COLUMNS]
-    st.dataframe(corner.rename(columns=str), placeholder="missing")
+    show_table(corner.rename(columns=str), hide_index=False, placeholder="missing")
 
 
 class _Controls:
