@@ -85,6 +85,7 @@ def test_the_manual_lists_every_experiment():
 @pytest.mark.parametrize("name", DECLARED)
 def test_an_experiment_can_be_planned_and_drawn_without_its_data(name):
     experiment = DECLARED[name]
+    assert "{" not in experiment.claim + experiment.protocol + experiment.quick + experiment.remark
     absent = dict.fromkeys(experiment.needs.files if experiment.needs else (), b"")
     assert len({file.rpartition("/")[2] for file in absent}) == len(absent), "uploads go by base name"
     quick, full = (Reproduction(experiment, size, absent) for size in (True, False))

@@ -7,6 +7,7 @@ import numpy as np
 
 from corrcore.regression.core.design import Design
 from corrcore.regression.experiments.common import (
+    OUR_STEP,
     TEST_ERROR,
     attempts,
     leads,
@@ -115,7 +116,7 @@ EXPERIMENTS = (
         protocol="1,000 fully shuffled rows of 3 features, 80% of their targets, 2 known columns and noise "
         "of variance 0.1, unless varied; means of 3 instances. The paper's measure is the transport cost, "
         f"here of {TEST_ROWS} fresh rows, over their variance. The error on their true pairs is our "
-        "addition. {OUR_STEP} It stops after the paper's {STEPS} steps, and auto after {AUTO_STEPS}.",
+        f"addition. {OUR_STEP} It stops after the paper's {STEPS} steps, and auto after {AUTO_STEPS}.",
         quick="One instance, with at most 500 rows.",
         plan=_nonlinear,
         measures=(TEST_COST, TEST_ERROR),
