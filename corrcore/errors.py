@@ -1,5 +1,7 @@
 """The errors that corrcore raises on purpose."""
 
+from collections.abc import Collection
+
 
 class InputError(ValueError):
     """The data or an option cannot be used. The message names the cause, in words for the user.
@@ -30,3 +32,8 @@ class SolverError(RuntimeError):
     Traceback (most recent call last):
     corrcore.errors.SolverError: idle gave no answer: it took no step.
     """
+
+
+def check_known(name: object, known: Collection[str], noun: str) -> None:
+    if not isinstance(name, str) or name not in known:
+        raise InputError(f"There is no {noun} {name!r}. Choose from: {', '.join(known)}.")

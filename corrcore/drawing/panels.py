@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from corrcore.errors import InputError
+from corrcore.errors import check_known
 from corrcore.running.options import Option
 from corrcore.running.results import Snapshot
 
@@ -52,6 +52,5 @@ def shown_panels(run: Snapshot[Any, Any], truth: Any) -> list[Panel]:
 
 def panel_named(family_name: str, name: str) -> Panel:
     panels = {panel.name: panel for panel in panels_of(family_name)}
-    if name not in panels:
-        raise InputError(f"There is no figure {name!r}. Choose from: {', '.join(panels)}.")
+    check_known(name, panels, "figure")
     return panels[name]

@@ -64,7 +64,6 @@ def require_columns(
     *,
     optional: Collection[str] = (),
     given: Mapping[str, Hashable | None] | None = None,
-    loosely: bool = False,
 ) -> dict[str, Hashable]:
     """As `find_columns`, but a role without a column is an InputError that lists the columns of `what`.
 
@@ -82,7 +81,7 @@ def require_columns(
             raise InputError(f"{what}: column {quoted(name)} cannot be both {first} and {role}.")
     free = [name for name in columns if name not in chosen.values()]
     open_roles = {role: usual for role, usual in synonyms.items() if role not in given}
-    found = chosen | find_columns(free, open_roles, loosely=loosely)
+    found = chosen | find_columns(free, open_roles)
     if lacking := [role for role in synonyms if role not in found and role not in optional]:
         raise unknown_columns(what, lacking, columns)
     return {role: found[role] for role in synonyms if role in found}

@@ -6,7 +6,7 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, Generic, Self, TypeVar
 
-from corrcore.errors import InputError
+from corrcore.errors import InputError, check_known
 from corrcore.phrases import listed, quoted
 
 Content = TypeVar("Content")
@@ -30,9 +30,8 @@ class Overrides:
 
     @classmethod
     def create(cls, choices: Mapping[str, Any]) -> Self:
-        known = [option.name for option in fields(cls)]
-        for name in choices.keys() - set(known):
-            raise InputError(f"There is no reading option {name!r}. Choose from: {', '.join(known)}.")
+        for name in choices:
+            check_known(name, [option.name for option in fields(cls)], "reading option")
         lists: dict[str, Any] = {
             name: (value,) if isinstance(value, str | int | float) else tuple(value)
             for name in ("keep", "text", "drop", "missing")

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 import pandas as pd
 from numpy.random import Generator
 
-from corrcore.errors import InputError
+from corrcore.errors import InputError, check_known
 from corrcore.running.inspection import Inspection, Item, Pinning
 from corrcore.running.options import Options, RunOptions
 from corrcore.running.results import Result
@@ -195,8 +195,7 @@ def _named(items: tuple[Named, ...], name: str, noun: str) -> Named:
 
 def family_named(name: str) -> Family:
     """Families load on first use, so a page or a script pays only for the problem that it solves."""
-    if name not in FAMILY_NAMES:
-        raise InputError(f"There is no problem {name!r}. Choose from: {', '.join(FAMILY_NAMES)}.")
+    check_known(name, FAMILY_NAMES, "problem")
     return importlib.import_module(f"corrcore.{name}.family").FAMILY
 
 

@@ -13,8 +13,9 @@ from matplotlib.transforms import Bbox, BboxTransformTo, Transform, blended_tran
 from PIL import Image
 
 from corrcore.drawing.style import GREY, PALETTE, Trace
-from corrcore.exporting.animation.traces import DASHES, DOTS_PER_INCH, PAINTERS, colour, plain
+from corrcore.exporting.animation.traces import DASHES, PAINTERS, colour, plain
 
+DOTS_PER_INCH = 72  # at which Matplotlib's points are Plotly's pixels
 INK = "#262730"
 TEXT, LINE = 12, 17  # pixels: the size of a label, and the room for a line of them
 

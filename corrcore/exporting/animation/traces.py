@@ -16,8 +16,6 @@ from plotly.colors import get_colorscale
 from corrcore.arrays import Array
 from corrcore.drawing.style import Trace
 
-# At 72 dots an inch, Matplotlib's points are Plotly's pixels.
-DOTS_PER_INCH = 72
 DASHES = {"dash": "--", "longdash": "--", "dot": ":", "dashdot": "-.", "longdashdot": "-."}
 _STEPS = {"hv": "steps-post", "vh": "steps-pre", "hvh": "steps-mid"}
 _SYMBOLS = {"x": "X", "cross": "P", "diamond": "D", "square": "s", "star": "*", "triangle": "^", "arrow": "."}

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from corrcore.errors import InputError
+from corrcore.errors import check_known
 from corrcore.running.family import FAMILY_NAMES
 from corrcore.running.papers.experiment import Experiment
 from corrcore.running.papers.reproduction import Reproduction
@@ -49,8 +49,7 @@ def declared() -> dict[str, Experiment]:
 
 def experiment_named(name: str) -> Experiment:
     known = declared()
-    if not isinstance(name, str) or name not in known:
-        raise InputError(f"There is no experiment {name!r}. Choose from: {', '.join(known)}.")
+    check_known(name, known, "experiment")
     return known[name]
 
 

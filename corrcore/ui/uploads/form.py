@@ -117,12 +117,12 @@ class UploadForm:
         """One image. Give `longest_side` for a clean photo, but `scale_down` a shuffled one by its tile."""
         return _only(self._ask(label, name, help, image_reading, longest_side=longest_side))
 
-    def raw_files(self, label: str, name: str, *, help: str | None = None) -> dict[str, bytes]:
+    def raw_files(self, label: str, name: str) -> dict[str, bytes]:
         """Several files by name, unread. A newer one takes the place of its namesake."""
         key = self.key(name)
         slot = self._store.slot(self.family_name, key)
         slot.replaces_namesakes = True
-        self._uploader(label, key, help, slot, several=True)
+        self._uploader(label, key, None, slot, several=True)
         for file in slot.files:
             self._list(file, key, slot, counted(len(file.data), "byte"))
         self._show_refusal(key, slot)
