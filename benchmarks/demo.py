@@ -19,6 +19,7 @@ def _run(tab: Tab) -> None:
     tab.page.wait_for_timeout(600)
     tab.press("Run")
     tab.wait_for_outcome()
+    tab.page.get_by_test_id("stMetric").first.wait_for()  # or the film would end on placeholders
     tab.page.wait_for_timeout(1500)
 
 
