@@ -19,7 +19,6 @@ def _run(tab: Tab) -> None:
     tab.page.wait_for_timeout(600)
     tab.press("Run")
     tab.wait_for_outcome()
-    tab.page.get_by_test_id("stMetric").first.wait_for()  # or the film would end on placeholders
     tab.page.wait_for_timeout(1500)
 
 
@@ -48,6 +47,8 @@ def _film(tab: Tab, act: Callable[[Tab], None]) -> list[Image.Image]:
     act(tab)
     end = tab.page.evaluate("Date.now() / 1000")
     camera.send("Page.stopScreencast")
+    # A screencast drops frames that come in a burst, and so may miss how the page ends.
+    shots[-1] |= camera.send("Page.captureScreenshot")
     tab.wait_for_rerun()
     tab.close()
     times = [shot["metadata"]["timestamp"] for shot in shots]
