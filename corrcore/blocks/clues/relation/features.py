@@ -21,9 +21,6 @@ class Components(NamedTuple):
     white: Array
     spreads: Array
 
-    def take(self, rows: Array) -> "Components":
-        return Components(self.white[rows], self.spreads)
-
 
 def rank_components(table: Array) -> Components:
     """From the normal scores of each column's ranks, so that units, skew and outliers do not matter."""
