@@ -12,8 +12,8 @@ PUZZLE = {"size": 120, "tile": 40, "shuffled": 1.0, "missing": 0.0}
 FACES = "faces?example=hopper&method=auto&" + "&".join(f"{name}={value}" for name, value in PUZZLE.items())
 
 
-def pins_in_address(tab):
-    return parse_qs(urlsplit(tab.page.url).query).get("pins", [""])[0]
+def expect_pins_in_address(tab, pins):
+    tab.wait_until(lambda: parse_qs(urlsplit(tab.page.url).query).get("pins", [""]) == [pins])
 
 
 def test_a_dragged_tile_is_pinned_everywhere_until_undo(visit, tmp_path, monkeypatch):
@@ -29,7 +29,7 @@ def test_a_dragged_tile_is_pinned_everywhere_until_undo(visit, tmp_path, monkeyp
     expect(tab.inspector).to_contain_text("1 pair pinned")
     expect(tab.status).not_to_contain_text("9 of 9")  # the pin is wrong, and it holds
     tab.wait_for_outcome()
-    assert pins_in_address(tab) == f"place:4:tile:{right[0]}"
+    expect_pins_in_address(tab, f"place:4:tile:{right[0]}")
     saved = cc.load(tab.download("Saved run", tmp_path))
     exported = runpy.run_path(str(tab.download("Python script", tmp_path)))["result"]
     for result in (saved, exported):
@@ -39,7 +39,7 @@ def test_a_dragged_tile_is_pinned_everywhere_until_undo(visit, tmp_path, monkeyp
     tab.press("Undo")
     expect(tab.status).to_contain_text("9 of 9")
     tab.wait_for_outcome()
-    assert pins_in_address(tab) == ""
+    expect_pins_in_address(tab, "")
 
     tab.page.mouse.click(*tab.marks("place", "images")[2])
     expect(tab.inspector.locator(".subject")).to_contain_text(saved.problem.place_name(2), ignore_case=True)
@@ -68,7 +68,7 @@ def test_a_row_lights_up_in_every_panel_and_its_match_is_changed_until_undo(visi
     expect(tab.inspector).to_contain_text("1 pair pinned")
     expect(tab.status).not_to_contain_text("60 of 60")
     tab.wait_for_outcome()
-    assert pins_in_address(tab) == f"row0:7:row1:{right[8]}"
+    expect_pins_in_address(tab, f"row0:7:row1:{right[8]}")
     tab.press("Undo")
     expect(tab.status).to_contain_text("60 of 60")
 

@@ -32,7 +32,7 @@ def test_a_quick_experiment_of_each_paper_ends_in_a_verdict(visit, paper, tmp_pa
     passed, checks = map(int, re.search(r"(\d+) of (\d+) check", verdict := run_quick(tab)).groups())
     assert verdict.startswith("Reproduced" if passed == checks else "Partly" if passed else "Not")
     expect(tab.page.locator(".st-key-verdict")).to_be_in_viewport()
-    assert len(tab.page.locator(".st-key-reasons br").all()) == checks - 1
+    expect(tab.page.locator(".st-key-reasons br")).to_have_count(checks - 1)
     expect(tab.errors).to_have_count(0)
     tab.click_text("The numbers")
     table = cc.read_records(tab.download("Every point (CSV)", tmp_path))

@@ -120,5 +120,5 @@ def test_a_race_beside_a_kept_run(visit):
     tab.page.get_by_role("link", name="Compare").click()
     tab.press("Race")
     expect(tab.button("Keep these")).to_be_enabled()
-    names = tab.plot("iteration", "plot.data.map(trace => trace.name)")
-    assert names == ["auto", "mus", "m3o", "Kept 1: mus"]
+    names = ["auto", "mus", "m3o", "Kept 1: mus"]
+    tab.wait_until(lambda: tab.plot("iteration", "plot.data?.map(trace => trace.name)") == names)
