@@ -106,7 +106,8 @@ def beside_gromov_wasserstein() -> Table:
         "Beside POT's Gromov-Wasserstein",
         f"The first of those shuffles, with no known pairs. Each gets up to {STARTS} starts, keeps the best "
         "by its own objective, and rounds it to a one-to-one matching. POT gets the distances between "
-        "standardised rows, and starts from its default and from random matchings.",
+        "standardised rows, and starts from its default and from random matchings. "
+        "`auto` also refines its matching; POT's is not refined.",
         rows,
     )
 
